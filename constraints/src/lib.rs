@@ -1,0 +1,1 @@
+//! Pin files, supported boards and the flow from Verilog to bitstream.

@@ -1,0 +1,1 @@
+//! Runs a cardiosift ECG board behind any byte stream.

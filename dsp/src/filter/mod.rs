@@ -1,0 +1,1 @@
+//! FIR and IIR filters.

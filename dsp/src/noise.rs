@@ -1,0 +1,1 @@
+//! Zago's noise monitor.

@@ -1,0 +1,1 @@
+//! A synthetic ECG with known beats and noise.

@@ -1,0 +1,1 @@
+//! Daubechies wavelet transforms.

@@ -1,0 +1,1 @@
+//! Gateware for the cardiosift ECG board, in rust-hdl.

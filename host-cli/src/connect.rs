@@ -1,0 +1,1 @@
+//! Choosing a board: a serial port or a simulation engine.

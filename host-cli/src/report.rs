@@ -1,0 +1,38 @@
+//! What a command says beside its results: warnings, progress and wrong usage.
+
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use std::fmt::{self, Display};
+
+/// An error in the arguments that the parser cannot see. It gives exit status 2.
+#[derive(Debug)]
+pub struct UsageError(pub String);
+
+impl Display for UsageError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+impl std::error::Error for UsageError {}
+
+/// Tells the user of something that did not stop the command.
+#[allow(dead_code)]
+pub fn warn(message: impl Display) {
+    eprintln!("warning: {message}");
+}
+
+/// A bar on stderr, drawn only on a terminal and cleared when dropped.
+#[allow(dead_code)]
+pub fn progress(task: &str, total: Option<u64>) -> ProgressBar {
+    let (bar, template) = match total {
+        Some(total) => (
+            ProgressBar::new(total),
+            "{msg} [{wide_bar}] {percent}%, {eta} left",
+        ),
+        None => (ProgressBar::no_length(), "{msg} {spinner} {human_pos}"),
+    };
+    let style = ProgressStyle::with_template(template).expect("the templates are valid");
+    bar.with_style(style.progress_chars("=> "))
+        .with_message(task.to_owned())
+        .with_finish(ProgressFinish::AndClear)
+}

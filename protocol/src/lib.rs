@@ -1,0 +1,1 @@
+//! The wire protocol between a cardiosift ECG board and its host.

@@ -1,0 +1,1 @@
+//! Runs the cardiosift gateware without a board.
