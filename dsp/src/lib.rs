@@ -1,10 +1,29 @@
 //! Wavelet, EMD, beat detection and denoising methods for ECG.
+//!
+//! Signals are slices of `f64`, voltages are in mV and rates in Hz. Nothing here touches a file.
+//!
+//! ```
+//! use cardiosift_dsp::{emd, spectrum::ImfSummary};
+//! use std::f64::consts::TAU;
+//!
+//! let fs = 500.0;
+//! let tone = |hz: f64, n: usize| (TAU * hz * n as f64 / fs).sin();
+//! let signal: Vec<f64> = (0..2000).map(|n| tone(40.0, n) + tone(3.0, n)).collect();
+//!
+//! let modes = emd::decompose(&signal, &emd::Settings::default())?;
+//! let fastest = ImfSummary::new(&signal, &modes.imfs[0], fs)?;
+//! assert!((fastest.mean_frequency - 40.0).abs() < 0.5);
+//! # Ok::<(), cardiosift_dsp::Error>(())
+//! ```
 
 pub mod beats;
 pub mod denoise;
 pub mod emd;
+mod error;
 pub mod filter;
 pub mod noise;
 pub mod spectrum;
 pub mod synthetic;
 pub mod wavelet;
+
+pub use error::{Error, Result};

@@ -1,0 +1,86 @@
+//! Extrema and the envelopes through them, written for reading. The sifter's vector path is held
+//! equal to this.
+
+use super::ends::{Knot, MIRRORED, mirror};
+use super::{Interpolant, Spline};
+
+/// The indices of a signal's local maxima and minima, rising. The two kinds alternate.
+#[derive(Debug, Clone, PartialEq, Eq, Default)]
+pub struct Extrema {
+    /// Where the signal turns down.
+    pub maxima: Vec<usize>,
+    /// Where the signal turns up.
+    pub minima: Vec<usize>,
+}
+
+/// Finds the strict extrema. A plateau counts once, at `(first + last) / 2` rounded down. The end
+/// samples, and plateaus that touch them, do not count.
+pub fn extrema(signal: &[f64]) -> Extrema {
+    let mut found = Extrema::default();
+    let mut was_rising = None;
+    let mut first = 0;
+    for (last, pair) in signal.windows(2).enumerate() {
+        if pair[0] == pair[1] {
+            continue;
+        }
+        let rising = pair[1] > pair[0];
+        match (was_rising, rising) {
+            (Some(true), false) => found.maxima.push((first + last) / 2),
+            (Some(false), true) => found.minima.push((first + last) / 2),
+            _ => {}
+        }
+        was_rising = Some(rising);
+        first = last + 1;
+    }
+    found
+}
+
+/// The curves through a signal's maxima and through its minima, at every sample.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Envelopes {
+    /// The knots inside the signal.
+    pub extrema: Extrema,
+    /// Through the maxima.
+    pub upper: Vec<f64>,
+    /// Through the minima.
+    pub lower: Vec<f64>,
+}
+
+impl Envelopes {
+    /// Halfway between the envelopes: what one sift subtracts.
+    pub fn mean(&self) -> Vec<f64> {
+        let pairs = self.upper.iter().zip(&self.lower);
+        pairs.map(|(upper, lower)| 0.5 * (upper + lower)).collect()
+    }
+}
+
+/// Fewer extrema than this are a trend, not an oscillation.
+pub(super) const LEAST_EXTREMA: usize = 3;
+
+/// The envelopes of `signal`, with mirrored ends, or `None` if it has fewer than three extrema.
+pub fn envelopes(signal: &[f64], interpolant: Interpolant) -> Option<Envelopes> {
+    let extrema = extrema(signal);
+    if extrema.maxima.len() + extrema.minima.len() < LEAST_EXTREMA {
+        return None;
+    }
+    let knot = |index: usize| (index as f64, signal[index]);
+    let inside: [Vec<Knot>; 2] =
+        [&extrema.maxima, &extrema.minima].map(|found| found.iter().map(|&i| knot(i)).collect());
+    let last =
+        |knots: &[Knot]| -> Vec<Knot> { knots.iter().rev().take(MIRRORED + 1).copied().collect() };
+    let before = mirror(knot(0), &inside[0], &inside[1]);
+    let after = mirror(knot(signal.len() - 1), &last(&inside[0]), &last(&inside[1]));
+    let [upper, lower] = [0, 1].map(|side| {
+        let knots = (before[side].iter().rev())
+            .chain(&inside[side])
+            .chain(&after[side]);
+        let (positions, values) = knots.copied().unzip();
+        Spline::through(interpolant, positions, values).sample(signal.len())
+    });
+    Some(Envelopes {
+        extrema,
+        upper,
+        lower,
+    })
+}

@@ -1,0 +1,92 @@
+//! The one error type of this crate.
+
+use std::fmt::Display;
+
+/// Why a computation was refused.
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A setting is outside its range.
+    #[error("invalid {name}: {reason}")]
+    InvalidSetting {
+        /// The setting, in words.
+        name: &'static str,
+        /// What it was and what it must be.
+        reason: String,
+    },
+    /// The signal has too few samples.
+    #[error("{what} needs at least {least} samples, but there are {got}")]
+    TooShort {
+        /// The computation, in words.
+        what: &'static str,
+        /// The least length that it takes.
+        least: usize,
+        /// The length that it was given.
+        got: usize,
+    },
+    /// A sample is NaN or infinite.
+    #[error("sample {index} is missing or not finite")]
+    NotFinite {
+        /// The first such sample.
+        index: usize,
+    },
+    /// Two slices that belong together differ in length.
+    #[error("{what} has {got} values, but {expected} are needed")]
+    LengthMismatch {
+        /// The slice, in words.
+        what: &'static str,
+        /// The length of its partner.
+        expected: usize,
+        /// Its own length.
+        got: usize,
+    },
+}
+
+/// The result of a computation that can be refused.
+pub type Result<T> = std::result::Result<T, Error>;
+
+impl Error {
+    pub(crate) fn setting(name: &'static str, reason: impl Display) -> Self {
+        Self::InvalidSetting {
+            name,
+            reason: reason.to_string(),
+        }
+    }
+}
+
+pub(crate) fn check_finite(signal: &[f64]) -> Result<()> {
+    // A test without an early exit vectorises; the search runs only after a fault.
+    if signal.iter().fold(true, |all, x| all & x.is_finite()) {
+        return Ok(());
+    }
+    let index = signal.iter().take_while(|x| x.is_finite()).count();
+    Err(Error::NotFinite { index })
+}
+
+pub(crate) fn check_positive(name: &'static str, value: f64) -> Result<()> {
+    if value.is_finite() && value > 0.0 {
+        return Ok(());
+    }
+    Err(Error::setting(
+        name,
+        format!("{value} is not a number above zero"),
+    ))
+}
+
+pub(crate) fn check_least(what: &'static str, least: usize, got: usize) -> Result<()> {
+    if got >= least {
+        return Ok(());
+    }
+    Err(Error::TooShort { what, least, got })
+}
+
+pub(crate) fn check_length(what: &'static str, expected: usize, got: usize) -> Result<()> {
+    if got == expected {
+        return Ok(());
+    }
+    Err(Error::LengthMismatch {
+        what,
+        expected,
+        got,
+    })
+}

@@ -1,0 +1,118 @@
+//! Power spectral density by Welch's method.
+
+use crate::error::{Error, Result, check_finite, check_least, check_positive};
+use realfft::RealFftPlanner;
+use std::f64::consts::TAU;
+
+/// A one-sided power spectral density, from 0 Hz to half the sample rate.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Spectrum {
+    /// The distance between bins, in Hz. Bin `k` lies at `k` times this.
+    pub resolution: f64,
+    /// The density in each bin, in the signal's unit squared per Hz.
+    pub density: Vec<f64>,
+}
+
+impl Spectrum {
+    /// The mean over Hann windows of `segment` samples that overlap by half, as SciPy's `welch` with
+    /// `detrend=False`. A shorter signal is one segment.
+    pub fn welch(signal: &[f64], fs: f64, segment: usize) -> Result<Self> {
+        if segment < 2 {
+            return Err(Error::setting(
+                "spectrum segment",
+                "it must hold at least 2 samples",
+            ));
+        }
+        let segment = segment.min(signal.len());
+        let hann = (0..segment).map(|n| 0.5 - 0.5 * (TAU * n as f64 / segment as f64).cos());
+        Self::averaged(signal, fs, &hann.collect::<Vec<_>>(), segment.div_ceil(2))
+    }
+
+    /// The spectrum of the whole signal at once, without a window.
+    pub fn periodogram(signal: &[f64], fs: f64) -> Result<Self> {
+        Self::averaged(signal, fs, &vec![1.0; signal.len()], 1)
+    }
+
+    fn averaged(signal: &[f64], fs: f64, window: &[f64], hop: usize) -> Result<Self> {
+        check_positive("sample rate", fs)?;
+        check_least("a spectrum", 2, signal.len())?;
+        check_finite(signal)?;
+        let fft = RealFftPlanner::new().plan_fft_forward(window.len());
+        let (mut input, mut bins) = (fft.make_input_vec(), fft.make_output_vec());
+        let mut scratch = fft.make_scratch_vec();
+        let mut density = vec![0.0; bins.len()];
+        let segments = signal.windows(window.len()).step_by(hop);
+        let scale = 2.0 / (fs * segments.len() as f64 * window.iter().map(|w| w * w).sum::<f64>());
+        for segment in segments {
+            for ((windowed, x), w) in input.iter_mut().zip(segment).zip(window) {
+                *windowed = x * w;
+            }
+            fft.process_with_scratch(&mut input, &mut bins, &mut scratch)
+                .expect("the plan made the buffers");
+            for (sum, bin) in density.iter_mut().zip(&bins) {
+                *sum += scale * bin.norm_sqr();
+            }
+        }
+        // These bins have no twin at a negative frequency.
+        density[0] /= 2.0;
+        if window.len().is_multiple_of(2) {
+            density[window.len() / 2] /= 2.0;
+        }
+        Ok(Self {
+            resolution: fs / window.len() as f64,
+            density,
+        })
+    }
+
+    /// Each bin's frequency in Hz, with its density.
+    pub fn bins(&self) -> impl Iterator<Item = (f64, f64)> {
+        (self.density.iter().enumerate()).map(|(k, &density)| (k as f64 * self.resolution, density))
+    }
+
+    /// The total power: about the signal's mean square.
+    pub fn power(&self) -> f64 {
+        self.density.iter().sum::<f64>() * self.resolution
+    }
+
+    /// The centre of gravity in Hz, or zero if there is no power.
+    pub fn mean_frequency(&self) -> f64 {
+        let moment: f64 = self.bins().map(|(hz, density)| hz * density).sum();
+        if moment > 0.0 {
+            moment * self.resolution / self.power()
+        } else {
+            0.0
+        }
+    }
+
+    /// The frequency of the strongest bin, in Hz.
+    pub fn peak_frequency(&self) -> f64 {
+        let stronger = |best: (f64, f64), bin: (f64, f64)| if bin.1 > best.1 { bin } else { best };
+        self.bins().fold((0.0, 0.0), stronger).0
+    }
+
+    /// The lower and upper edge, in Hz, of the band that holds `share` of the power and leaves equal
+    /// parts on both sides.
+    pub fn band(&self, share: f64) -> (f64, f64) {
+        (
+            self.quantile(0.5 - share / 2.0),
+            self.quantile(0.5 + share / 2.0),
+        )
+    }
+
+    /// The frequency under which `share` of the power lies, with each bin spread over its width.
+    fn quantile(&self, share: f64) -> f64 {
+        let top = self.density.len().saturating_sub(1) as f64 * self.resolution;
+        let mut missing = share * self.density.iter().sum::<f64>();
+        if missing <= 0.0 {
+            return 0.0;
+        }
+        for (hz, density) in self.bins() {
+            if density >= missing {
+                return (hz + (missing / density - 0.5) * self.resolution).clamp(0.0, top);
+            }
+            missing -= density;
+        }
+        top
+    }
+}

@@ -1,0 +1,59 @@
+//! Shrinking coefficients, and choosing by how much.
+
+/// What happens to a coefficient `c` at threshold `t`. Under every rule `|c| < t` gives zero, and a
+/// threshold of zero changes nothing.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[non_exhaustive]
+pub enum Rule {
+    /// The others are kept.
+    #[default]
+    Hard,
+    /// The others move towards zero by `t`.
+    Soft,
+    /// The others move towards zero by `t² / |c|`: continuous like soft, nearly unbiased like hard.
+    Garrote,
+}
+
+impl Rule {
+    /// One coefficient after the rule.
+    #[inline]
+    pub fn shrink(self, coefficient: f64, threshold: f64) -> f64 {
+        if coefficient.abs() < threshold || coefficient == 0.0 {
+            return 0.0;
+        }
+        match self {
+            Self::Hard => coefficient,
+            Self::Soft => coefficient - threshold.copysign(coefficient),
+            Self::Garrote => coefficient - threshold * (threshold / coefficient),
+        }
+    }
+
+    /// Shrinks every coefficient in place.
+    pub fn apply(self, coefficients: &mut [f64], threshold: f64) {
+        for coefficient in coefficients {
+            *coefficient = self.shrink(*coefficient, threshold);
+        }
+    }
+}
+
+/// The standard deviation of white noise, estimated from the finest details as their median
+/// magnitude over 0.6745. It is zero for no details.
+pub fn noise_sigma(finest: &[f64]) -> f64 {
+    /// The median of the magnitude of a standard normal variable.
+    const NORMAL_MEDIAN: f64 = 0.674_489_750_196_081_7;
+    if finest.is_empty() {
+        return 0.0;
+    }
+    let mut sizes: Vec<f64> = finest.iter().map(|c| c.abs()).collect();
+    let (below, &mut middle, _) = sizes.select_nth_unstable_by(finest.len() / 2, f64::total_cmp);
+    let median = match finest.len() % 2 {
+        0 => 0.5 * (middle + below.iter().copied().fold(0.0, f64::max)),
+        _ => middle,
+    };
+    median / NORMAL_MEDIAN
+}
+
+/// Donoho and Johnstone's universal threshold, `sigma · √(2 ln len)`.
+pub fn universal_threshold(sigma: f64, len: usize) -> f64 {
+    sigma * (2.0 * (len.max(1) as f64).ln()).sqrt()
+}
