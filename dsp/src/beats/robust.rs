@@ -1,0 +1,13 @@
+//! Order statistics.
+
+/// The value that `share` of `values` lie under, without interpolation. Reorders `values`.
+pub(crate) fn quantile(values: &mut [f64], share: f64) -> Option<f64> {
+    let last = values.len().checked_sub(1)?;
+    let rank = (last as f64 * share).round() as usize;
+    Some(*values.select_nth_unstable_by(rank, f64::total_cmp).1)
+}
+
+/// The middle value; of two, the higher.
+pub(crate) fn median(values: impl IntoIterator<Item = f64>) -> Option<f64> {
+    quantile(&mut Vec::from_iter(values), 0.5)
+}

@@ -1,0 +1,3 @@
+//! The beat detector and the default denoiser, on signals whose truth is known.
+
+mod beats;
