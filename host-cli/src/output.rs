@@ -1,1 +1,75 @@
 //! Writing a command's results.
+#![allow(dead_code)]
+
+use crate::input::classified;
+use crate::report::warn;
+use anyhow::{Context, Result};
+use cardiosift_records::{self as records, AtomicFile, Layout, WriteOptions, Writer};
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+#[derive(clap::Args, Clone, Debug)]
+pub struct OutputArgs {
+    /// File to write: .csv, .tsv, .hea (WFDB), .edf, .bdf or .npy, or - for CSV on stdout
+    #[arg(short, long, value_name = "OUT")]
+    pub output: PathBuf,
+    /// Overwrite existing files
+    #[arg(long)]
+    pub force: bool,
+}
+
+impl OutputArgs {
+    pub fn options(&self) -> WriteOptions {
+        WriteOptions::default().force(self.force)
+    }
+
+    /// Fails now, before the work, if the recording could not be written.
+    pub fn check(&self) -> Result<()> {
+        Writer::check(&self.output, &self.options()).map_err(classified)
+    }
+
+    /// Starts a recording that appears when it is passed to [`finish`].
+    pub fn create(&self, layout: &Layout) -> Result<Writer> {
+        Writer::create(&self.output, layout, &self.options()).map_err(classified)
+    }
+
+    /// Starts a recording that is readable at every moment.
+    pub fn create_live(&self, layout: &Layout) -> Result<Writer> {
+        Writer::create(&self.output, layout, &self.options().live(true)).map_err(classified)
+    }
+
+    /// Writes whole signals.
+    pub fn write(&self, layout: &Layout, signals: &[impl AsRef<[f64]>]) -> Result<()> {
+        let notices =
+            records::write(&self.output, layout, signals, &self.options()).map_err(classified)?;
+        notices.iter().for_each(warn);
+        Ok(())
+    }
+}
+
+/// Completes a recording, and tells the user what its format could not hold.
+pub fn finish(writer: Writer) -> Result<()> {
+    writer.finish()?.iter().for_each(warn);
+    Ok(())
+}
+
+/// Fails now, before the work, if [`write_file`] would refuse this path.
+pub fn check_file(path: &Path, force: bool) -> Result<()> {
+    if path != Path::new("-") {
+        AtomicFile::create(path, force)?;
+    }
+    Ok(())
+}
+
+/// Writes a plot, report or other file whole or not at all; `-` is stdout.
+pub fn write_file(path: &Path, force: bool, bytes: impl AsRef<[u8]>) -> Result<()> {
+    if path == Path::new("-") {
+        return std::io::stdout()
+            .write_all(bytes.as_ref())
+            .context("standard output");
+    }
+    let mut file = AtomicFile::create(path, force)?;
+    file.write_all(bytes.as_ref())
+        .with_context(|| path.display().to_string())?;
+    Ok(file.commit()?)
+}

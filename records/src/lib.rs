@@ -1,1 +1,45 @@
-//! Reads and writes ECG recordings.
+//! Reads and writes ECG recordings: WFDB, EDF and BDF, delimited text, MATLAB and NumPy files.
+//!
+//! Whatever the format, samples are `f64` on an even grid in time, voltages are in millivolts, and
+//! a missing sample is NaN. Files pass through in blocks, so their length does not matter.
+//!
+//! ```
+//! use cardiosift_records::{Channel, Layout, ReadOptions, Reader, WriteOptions, Writer};
+//!
+//! # let folder = tempfile::tempdir()?;
+//! # let path = folder.path().join("beat.hea");
+//! let layout = Layout::new(360.0, vec![Channel::new("MLII", "mV")]);
+//! let mut writer = Writer::create(&path, &layout, &WriteOptions::default())?;
+//! writer.write(&[[0.0, 1.25, -0.5]])?;
+//! writer.finish()?;
+//!
+//! let mut reader = Reader::open(&path, &ReadOptions::default())?;
+//! assert_eq!(reader.info().fs, 360.0);
+//! while let Some(block) = reader.next_block(4096)? {
+//!     assert_eq!(block[0], [0.0, 1.25, -0.5]);
+//! }
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod annotation;
+mod channel;
+mod detect;
+mod error;
+mod find;
+mod limits;
+mod npy;
+mod options;
+mod reader;
+mod source;
+mod text;
+mod wfdb;
+mod write;
+
+pub use annotation::{Annotation, read_annotations, write_annotations};
+pub use channel::Channel;
+pub use error::{Error, ErrorKind, Result};
+pub use find::{find_recordings, recording_name};
+pub use npy::NpyRows;
+pub use options::{ReadOptions, Selection};
+pub use reader::{Info, Reader, Recording, read};
+pub use write::{AtomicFile, Layout, WriteOptions, Writer, write};

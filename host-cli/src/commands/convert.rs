@@ -1,8 +1,30 @@
 //! `cardiosift convert`.
 
-#[derive(clap::Args)]
-pub struct Args {}
+use crate::input::InputArgs;
+use crate::output::{self, OutputArgs};
+use crate::report;
+use cardiosift_records::Selection;
+use std::path::PathBuf;
 
-pub fn run(_: Args) -> anyhow::Result<()> {
-    anyhow::bail!("`convert` is not built yet")
+#[derive(clap::Args)]
+pub struct Args {
+    /// Recording to read, or - for stdin
+    file: PathBuf,
+    #[command(flatten)]
+    output: OutputArgs,
+    #[command(flatten)]
+    input: InputArgs,
+}
+
+pub fn run(args: Args) -> anyhow::Result<()> {
+    args.output.check()?;
+    let mut reader = args.input.open_or(&args.file, Selection::All)?;
+    let mut writer = args.output.create(&reader.info().layout())?;
+    let progress = report::progress("converting", Some(reader.info().samples));
+    let block_length = (1 << 16) / reader.info().channels.len();
+    while let Some(block) = reader.next_block(block_length)? {
+        writer.write(&block)?;
+        progress.inc(block[0].len() as u64);
+    }
+    output::finish(writer)
 }

@@ -1,0 +1,375 @@
+//! Reading any format in blocks.
+
+use crate::channel::{COUNTS, MILLIVOLTS, is_counts, millivolt_exponent};
+use crate::error::{InFile, quoted};
+use crate::source::{Opened, Signal, Source};
+use crate::{Annotation, Channel, Error, Layout, ReadOptions, Result, detect, limits};
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+/// Samples of all channels that are decoded at a time: few enough to stay in the cache.
+const PIECE: usize = 1 << 15;
+
+/// What a [`Reader`] delivers.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Info {
+    /// The name of the file's format.
+    pub format: &'static str,
+    /// Samples a second: the rate of the fastest chosen channel. Slower ones repeat their samples.
+    pub fs: f64,
+    /// The number of the first sample delivered, which is 0 unless `from` was given.
+    pub start: u64,
+    /// Samples of each channel, missing ones included.
+    pub samples: u64,
+    /// The samples, all missing, that stand in for jumps in the file's time.
+    pub jumps: Vec<Range<u64>>,
+    /// The chosen channels.
+    pub channels: Vec<Channel>,
+    /// The rate at which the file holds each chosen channel.
+    pub stored_fs: Vec<f64>,
+    /// The index of the chosen channel that [`Selection::FirstEcg`](crate::Selection) would take.
+    pub first_ecg: Option<usize>,
+    /// What was inferred, left open or found amiss. Show these to the user.
+    pub notices: Vec<String>,
+}
+
+impl Info {
+    /// The layout of a file that would hold these channels at these times.
+    pub fn layout(&self) -> Layout {
+        Layout::new(self.fs, self.channels.clone()).starting_at(self.start)
+    }
+}
+
+/// A recording that is wholly in memory.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Recording {
+    /// Its rate, channels and notices.
+    pub info: Info,
+    /// The samples of each channel.
+    pub signals: Vec<Vec<f64>>,
+}
+
+/// Reads the chosen part of a recording into memory.
+pub fn read(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Recording> {
+    Reader::open(path, options)?.read_all()
+}
+
+type NoticeHandler = Box<dyn FnMut(&str) + Send>;
+
+/// Reads a recording block by block.
+pub struct Reader {
+    path: PathBuf,
+    info: Info,
+    source: Box<dyn Source>,
+    lanes: Vec<Lane>,
+    /// Samples a frame of the fastest lane.
+    per_frame: usize,
+    frames_left: u64,
+    samples_left: u64,
+    decoded: Vec<Vec<f64>>,
+    /// The position in `decoded` at the delivered rate, and its length at that rate.
+    cursor: usize,
+    available: usize,
+    on_notice: Option<NoticeHandler>,
+}
+
+/// How one channel gets from the file's rate and unit to those delivered.
+struct Lane {
+    per_frame: usize,
+    baseline: f64,
+    multiplier: f64,
+    divisor: f64,
+}
+
+impl Reader {
+    /// Opens a file of any known format; `-` is standard input. A WFDB record is named with or
+    /// without `.hea`.
+    pub fn open(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Self> {
+        options.check()?;
+        let path = path.as_ref();
+        let shown = if path == Path::new("-") {
+            Path::new("standard input")
+        } else {
+            path
+        };
+        detect::open(path, options)
+            .and_then(|opened| Self::new(shown, opened, options))
+            .in_file(shown)
+    }
+
+    fn new(path: &Path, opened: Opened, options: &ReadOptions) -> Result<Self> {
+        let Opened {
+            format,
+            frame_rate,
+            frames,
+            jumps,
+            signals,
+            mut notices,
+            mut source,
+        } = opened;
+        if signals.is_empty() || frames == 0 {
+            return Err(Error::invalid(
+                "the recording is empty: it holds no samples",
+            ));
+        }
+        let picked = options.channel.pick(&signals, &mut notices)?;
+        let chosen: Vec<Signal> = picked.iter().map(|&index| signals[index].clone()).collect();
+        let per_frame = chosen
+            .iter()
+            .map(|signal| signal.per_frame)
+            .max()
+            .unwrap_or(1);
+        let total = frames.saturating_mul(per_frame as u64);
+        if total > limits::SAMPLES {
+            return Err(Error::invalid(format!(
+                "{total} samples exceed the limit of {}",
+                limits::SAMPLES
+            )));
+        }
+        let fs = settle_rate(
+            frame_rate.map(|rate| rate * per_frame as f64),
+            options.fs,
+            &mut notices,
+        )?;
+        let range = sample_range(total, fs, options)?;
+        let (lanes, channels): (Vec<_>, Vec<_>) = chosen
+            .iter()
+            .map(|signal| Lane::new(signal, options))
+            .unzip();
+        note_units(&channels, &mut notices);
+        if lanes.iter().any(|lane| lane.per_frame != per_frame) {
+            notices.push(format!("the channels differ in rate; the slower ones repeat their samples to reach {fs} Hz (--channel reads one at its own rate)"));
+        }
+
+        let first_frame = range.start / per_frame as u64;
+        source.start(&picked, first_frame)?;
+        let in_range = |frame: u64| (frame * per_frame as u64).clamp(range.start, range.end);
+        let info = Info {
+            format,
+            fs,
+            start: range.start,
+            samples: range.end - range.start,
+            jumps: jumps
+                .iter()
+                .map(|jump| in_range(jump.start)..in_range(jump.end))
+                .filter(|jump| !jump.is_empty())
+                .collect(),
+            channels,
+            stored_fs: lanes
+                .iter()
+                .map(|lane| fs * lane.per_frame as f64 / per_frame as f64)
+                .collect(),
+            first_ecg: crate::Selection::FirstEcg
+                .pick(&chosen, &mut Vec::new())
+                .ok()
+                .map(|picked| picked[0]),
+            notices,
+        };
+        Ok(Self {
+            path: path.to_owned(),
+            source,
+            per_frame,
+            frames_left: range.end.div_ceil(per_frame as u64) - first_frame,
+            samples_left: info.samples,
+            decoded: vec![Vec::new(); lanes.len()],
+            cursor: (range.start % per_frame as u64) as usize,
+            available: 0,
+            on_notice: None,
+            lanes,
+            info,
+        })
+    }
+
+    /// The rate, length and channels of what is delivered.
+    pub fn info(&self) -> &Info {
+        &self.info
+    }
+
+    /// Passes each notice to `handler`: those so far at once, and later ones (a wrong checksum shows
+    /// only at the end) as they arise.
+    pub fn on_notice(&mut self, mut handler: impl FnMut(&str) + Send + 'static) {
+        self.info.notices.iter().for_each(|notice| handler(notice));
+        self.on_notice = Some(Box::new(handler));
+    }
+
+    /// The next `length` samples of each channel, fewer at the end, and then `None`.
+    pub fn next_block(&mut self, length: usize) -> Result<Option<Vec<Vec<f64>>>> {
+        let mut wanted = self.samples_left.min(length.max(1) as u64) as usize;
+        if wanted == 0 {
+            return Ok(None);
+        }
+        let mut block = vec![Vec::new(); self.lanes.len()];
+        for samples in &mut block {
+            samples
+                .try_reserve_exact(wanted)
+                .map_err(|_| {
+                    Error::invalid(format!(
+                        "{wanted} samples do not fit in memory; take a part with --from and --to"
+                    ))
+                })
+                .in_file(&self.path)?;
+        }
+        while wanted > 0 {
+            if self.cursor >= self.available {
+                self.decode()
+                    .inspect_err(|_| self.samples_left = 0)
+                    .in_file(&self.path)?;
+            }
+            let count = wanted.min(self.available - self.cursor);
+            for ((lane, decoded), samples) in self.lanes.iter().zip(&self.decoded).zip(&mut block) {
+                lane.deliver(
+                    decoded,
+                    self.cursor..self.cursor + count,
+                    self.per_frame,
+                    samples,
+                );
+            }
+            self.cursor += count;
+            self.samples_left -= count as u64;
+            wanted -= count;
+        }
+        Ok(Some(block))
+    }
+
+    /// Everything that has not been delivered yet.
+    pub fn read_all(mut self) -> Result<Recording> {
+        let signals = self
+            .next_block(usize::MAX)?
+            .unwrap_or_else(|| vec![Vec::new(); self.lanes.len()]);
+        Ok(Recording {
+            info: self.info,
+            signals,
+        })
+    }
+
+    /// The recording's own annotations between `from` and `to`: those inside an EDF+ file, in the
+    /// `.atr` file of a WFDB record, or in `<stem>.annotations.csv` beside text.
+    pub fn annotations(&mut self) -> Result<Vec<Annotation>> {
+        let range = self.info.start..self.info.start + self.info.samples;
+        let mut annotations = self
+            .source
+            .annotations(self.per_frame)
+            .in_file(&self.path)?;
+        annotations.retain(|annotation| range.contains(&annotation.sample));
+        Ok(annotations)
+    }
+
+    fn decode(&mut self) -> Result<()> {
+        let frames = (PIECE / (self.per_frame * self.lanes.len()))
+            .max(1)
+            .min(usize::try_from(self.frames_left).unwrap_or(usize::MAX));
+        self.decoded.iter_mut().for_each(Vec::clear);
+        let known = self.info.notices.len();
+        self.source
+            .read(frames, &mut self.decoded, &mut self.info.notices)?;
+        if let Some(handler) = &mut self.on_notice {
+            self.info.notices[known..]
+                .iter()
+                .for_each(|notice| handler(notice));
+        }
+        self.frames_left -= frames as u64;
+        self.cursor -= self.available;
+        self.available = frames * self.per_frame;
+        Ok(())
+    }
+}
+
+impl Lane {
+    fn new(signal: &Signal, options: &ReadOptions) -> (Self, Channel) {
+        let stated = signal.channel.unit.as_str();
+        let unit = match (&options.unit, options.gain) {
+            (Some(unit), _) => unit.as_str(),
+            (None, Some(_)) if stated.is_empty() || is_counts(stated) => MILLIVOLTS,
+            _ => stated,
+        };
+        let exponent = millivolt_exponent(unit);
+        let power = |exponent: i32| 10f64.powi(exponent.max(0));
+        let lane = Self {
+            per_frame: signal.per_frame,
+            baseline: options.baseline.unwrap_or(0.0),
+            multiplier: power(exponent.unwrap_or(0)),
+            divisor: power(-exponent.unwrap_or(0)) * options.gain.unwrap_or(1.0),
+        };
+        let unit = match exponent {
+            Some(_) => MILLIVOLTS,
+            None if is_counts(unit) => COUNTS,
+            None => unit,
+        };
+        let gain = signal.channel.gain.unwrap_or(f64::NAN) * lane.divisor / lane.multiplier;
+        (
+            lane,
+            Channel::new(&signal.channel.name, unit).with_gain(gain),
+        )
+    }
+
+    fn deliver(&self, decoded: &[f64], range: Range<usize>, per_frame: usize, out: &mut Vec<f64>) {
+        let from = out.len();
+        if self.per_frame == per_frame {
+            out.extend_from_slice(&decoded[range]);
+        } else {
+            out.extend(range.map(|index| {
+                decoded[(index as u64 * self.per_frame as u64 / per_frame as u64) as usize]
+            }));
+        }
+        if (self.baseline, self.multiplier, self.divisor) != (0.0, 1.0, 1.0) {
+            for value in &mut out[from..] {
+                let scaled = (*value - self.baseline) * self.multiplier / self.divisor;
+                *value = if scaled.is_finite() { scaled } else { f64::NAN };
+            }
+        }
+    }
+}
+
+fn settle_rate(stated: Option<f64>, given: Option<f64>, notices: &mut Vec<String>) -> Result<f64> {
+    match (stated, given) {
+        (Some(stated), Some(given)) if (stated / given - 1.0).abs() > 1e-3 => {
+            notices.push(format!(
+                "--fs {given} replaces the file's own rate of {stated} Hz; nothing is resampled"
+            ));
+            Ok(given)
+        }
+        (_, Some(fs)) => Ok(fs),
+        (Some(fs), None) if limits::RATES.contains(&fs) => Ok(fs),
+        (Some(fs), None) => Err(Error::invalid(format!(
+            "the sample rate of {fs:e} Hz cannot be right; give it with --fs HZ"
+        ))),
+        (None, None) => Err(Error::unstated(
+            "the file does not state its sample rate; give it with --fs HZ",
+        )),
+    }
+}
+
+fn sample_range(total: u64, fs: f64, options: &ReadOptions) -> Result<Range<u64>> {
+    let sample = |seconds: f64| (seconds * fs).round() as u64;
+    let range = options.from.map_or(0, sample)..options.to.map_or(total, sample).min(total);
+    if range.is_empty() {
+        let seconds = total as f64 / fs;
+        return Err(Error::unstated(format!(
+            "no sample lies between --from and --to: the recording is {seconds:.3} s long"
+        )));
+    }
+    Ok(range)
+}
+
+fn note_units(channels: &[Channel], notices: &mut Vec<String>) {
+    let names = |unit: &str| {
+        let names: Vec<_> = channels
+            .iter()
+            .filter(|channel| channel.unit == unit)
+            .map(|channel| quoted(&channel.name))
+            .collect();
+        match names.len() {
+            0 => None,
+            1..=4 => Some(names.join(", ")),
+            count => Some(format!("{count} channels")),
+        }
+    };
+    if let Some(names) = names(COUNTS) {
+        notices.push(format!("{names}: counts with no gain, kept as they are; --gain COUNTS_PER_MV and --baseline COUNTS turn them into mV"));
+    }
+    if let Some(names) = names("") {
+        notices.push(format!("{names}: unit unknown, values kept as they are; --unit V|mV|uV states it, or --gain COUNTS_PER_MV for counts"));
+    }
+}

@@ -1,0 +1,159 @@
+//! Annotations as CSV, with the columns `sample,time_s,symbol,text,duration_s`.
+
+use super::write::{push_time, row, unguarded};
+use crate::error::{InFile, quoted};
+use crate::write::LiveFile;
+use crate::{Annotation, Error, Layout, Result, WriteOptions, annotation, limits};
+use std::path::{Path, PathBuf};
+
+const HEADINGS: &[u8] = b"sample,time_s,symbol,text,duration_s\n";
+
+pub fn encode(fs: f64, annotations: &[Annotation]) -> Vec<u8> {
+    let rows = annotations
+        .iter()
+        .flat_map(|annotation| encode_row(fs, annotation));
+    HEADINGS.iter().copied().chain(rows).collect()
+}
+
+fn encode_row(fs: f64, annotation: &Annotation) -> Vec<u8> {
+    let seconds = |samples: u64| {
+        let mut text = Vec::new();
+        push_time(samples, fs, &mut text);
+        String::from_utf8_lossy(&text).into_owned()
+    };
+    let Annotation {
+        sample,
+        symbol,
+        text,
+        duration,
+        ..
+    } = annotation;
+    row(
+        [
+            &sample.to_string(),
+            &seconds(*sample),
+            symbol,
+            text,
+            &seconds(*duration),
+        ],
+        b',',
+    )
+}
+
+/// Rows without a symbol are beats. A bare list of numbers is a list of samples.
+pub fn read(path: &Path, fs: f64) -> Result<Vec<Annotation>> {
+    let text = super::decode(&crate::wfdb::read_small(path, limits::ANNOTATION_BYTES)?);
+    let first_line = text.lines().next().unwrap_or_default();
+    let delimiter = [b'\t', b';']
+        .into_iter()
+        .find(|&mark| first_line.as_bytes().contains(&mark))
+        .unwrap_or(b',');
+    let is_bare = first_line.trim().parse::<u64>().is_ok();
+    let mut reader = csv::ReaderBuilder::new()
+        .delimiter(delimiter)
+        .has_headers(!is_bare)
+        .flexible(true)
+        .trim(csv::Trim::All)
+        .from_reader(text.as_bytes());
+    let headings = reader.headers().map_err(Error::invalid)?.clone();
+    let column = |name: &str| {
+        headings
+            .iter()
+            .position(|heading| heading.eq_ignore_ascii_case(name))
+    };
+    let (position, rate) = match (column("sample"), column("time_s")) {
+        _ if is_bare => (0, 1.0),
+        (Some(samples), _) => (samples, 1.0),
+        (None, Some(times)) => (times, fs),
+        (None, None) => {
+            return Err(Error::invalid(
+                "annotations need a column named sample or time_s",
+            ));
+        }
+    };
+    let (symbol, note, duration) = (column("symbol"), column("text"), column("duration_s"));
+    let mut annotations = Vec::new();
+    for record in reader.records() {
+        let record = record.map_err(Error::invalid)?;
+        let cell = |column: Option<usize>| {
+            column
+                .and_then(|column| record.get(column))
+                .filter(|cell| !cell.is_empty())
+        };
+        let samples = |cell: &str, rate: f64| {
+            let number = cell
+                .replace(',', ".")
+                .parse::<f64>()
+                .ok()
+                .filter(|number| number.is_finite() && *number >= 0.0);
+            let line = record.position().map_or(0, csv::Position::line);
+            number
+                .map(|number| (number * rate).round() as u64)
+                .ok_or_else(|| {
+                    Error::invalid(format!(
+                        "{} is not a position in the recording",
+                        quoted(cell)
+                    ))
+                    .on_line(line)
+                })
+        };
+        annotations.push(Annotation {
+            text: unguarded(cell(note).unwrap_or_default()),
+            duration: samples(cell(duration).unwrap_or("0"), fs)?,
+            ..Annotation::new(
+                samples(cell(Some(position)).unwrap_or_default(), rate)?,
+                unguarded(cell(symbol).unwrap_or("N")),
+            )
+        });
+    }
+    annotations.sort_by_key(|annotation| annotation.sample);
+    Ok(annotations)
+}
+
+/// The annotation file beside a recording. It is made only if there is something to put in it.
+pub struct Sidecar {
+    path: PathBuf,
+    fs: f64,
+    start: u64,
+    options: WriteOptions,
+    pending: Vec<Annotation>,
+    live: Option<LiveFile>,
+}
+
+impl Sidecar {
+    pub fn new(recording: &Path, layout: &Layout, options: &WriteOptions) -> Result<Self> {
+        let path = annotation::sidecar(recording);
+        if options.live && options.force && path.is_file() {
+            // The markers of the recording that is being replaced must not pass for the new one's.
+            std::fs::remove_file(&path).in_file(&path)?;
+        }
+        Ok(Self {
+            path,
+            fs: layout.fs,
+            start: layout.start,
+            options: options.clone(),
+            pending: Vec::new(),
+            live: None,
+        })
+    }
+
+    pub fn push(&mut self, mut annotation: Annotation) -> Result<()> {
+        annotation.sample = annotation.sample.saturating_sub(self.start);
+        match &mut self.live {
+            Some(file) => return file.append(&encode_row(self.fs, &annotation)),
+            None if self.options.live => self
+                .live
+                .insert(LiveFile::create(&self.path, self.options.force)?)
+                .append(&encode(self.fs, &[annotation]))?,
+            None => self.pending.push(annotation),
+        }
+        Ok(())
+    }
+
+    pub fn finish(self) -> Result<()> {
+        match self.pending.is_empty() {
+            true => Ok(()),
+            false => crate::write_annotations(&self.path, self.fs, &self.pending, &self.options),
+        }
+    }
+}

@@ -1,0 +1,119 @@
+//! A file that appears whole or not at all.
+
+use crate::error::InFile;
+use crate::{Error, ErrorKind, Result};
+use std::fs::File;
+use std::io::{self, BufWriter, Seek, Write};
+use std::path::{Path, PathBuf};
+use tempfile::TempPath;
+
+/// A file that is written under a hidden name and gets its own on [`commit`](Self::commit).
+/// Dropped before that, it leaves nothing behind and any older file untouched.
+pub struct AtomicFile {
+    file: BufWriter<File>,
+    temporary: TempPath,
+    path: PathBuf,
+    force: bool,
+}
+
+impl AtomicFile {
+    /// Starts a file. Fails at once if `path` exists, unless `force` is set.
+    pub fn create(path: impl AsRef<Path>, force: bool) -> Result<Self> {
+        let path = path.as_ref();
+        check_free(path, force)?;
+        // Write through a symbolic link rather than replace it.
+        let target = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+        let existing = target.metadata().ok();
+        if existing
+            .as_ref()
+            .is_some_and(|metadata| !metadata.is_file())
+        {
+            return Err(Error::invalid(
+                "cannot be replaced: it is not a regular file",
+            ))
+            .in_file(path);
+        }
+        // `create_new` gives the usual permissions, where a temporary file would be private.
+        let (file, temporary) = tempfile::Builder::new()
+            .prefix(".cardiosift-")
+            .suffix(".partial")
+            .make_in(folder_of(&target), |path| File::create_new(path))
+            .in_file(path)?
+            .into_parts();
+        if let Some(metadata) = existing {
+            file.set_permissions(metadata.permissions()).in_file(path)?;
+        }
+        Ok(Self {
+            file: BufWriter::with_capacity(1 << 16, file),
+            temporary,
+            path: target,
+            force,
+        })
+    }
+
+    /// Gives the file its name.
+    pub fn commit(mut self) -> Result<()> {
+        self.file.flush().in_file(&self.path)?;
+        drop(self.file);
+        let moved = if self.force {
+            self.temporary.persist(&self.path)
+        } else {
+            self.temporary.persist_noclobber(&self.path)
+        };
+        moved
+            .map_err(|failure| match failure.error.kind() {
+                io::ErrorKind::AlreadyExists => exists(),
+                _ => failure.error.into(),
+            })
+            .in_file(&self.path)
+    }
+}
+
+impl Write for AtomicFile {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.file.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.file.flush()
+    }
+}
+
+impl Seek for AtomicFile {
+    fn seek(&mut self, position: io::SeekFrom) -> io::Result<u64> {
+        self.file.seek(position)
+    }
+}
+
+/// Fails if a file cannot or may not be made at `path`.
+pub fn check_free(path: &Path, force: bool) -> Result<()> {
+    let fault = if path.is_dir() {
+        Error::new(
+            ErrorKind::Io(io::ErrorKind::IsADirectory),
+            "this is a folder; name a file",
+        )
+    } else if !force && path.symlink_metadata().is_ok() {
+        exists()
+    } else if !folder_of(path).is_dir() {
+        Error::new(
+            ErrorKind::Io(io::ErrorKind::NotFound),
+            format!("the folder {} does not exist", folder_of(path).display()),
+        )
+    } else {
+        return Ok(());
+    };
+    Err(fault).in_file(path)
+}
+
+pub fn folder_of(path: &Path) -> &Path {
+    path.parent()
+        .filter(|folder| !folder.as_os_str().is_empty())
+        .unwrap_or(Path::new("."))
+}
+
+fn exists() -> Error {
+    Error::new(
+        ErrorKind::Exists,
+        "the file exists; pass --force to overwrite it",
+    )
+}
