@@ -1,0 +1,226 @@
+//! The part of a method that a board can do, and the rest of it.
+
+use super::lanes::Sifted;
+use super::shrinkage::Shrinker;
+use super::stream::{BoxedStage, Gapped, Unchanged};
+use super::{Method, Report, Settings, pipeline};
+use crate::Result;
+
+/// The approximation of a shorter wavelet is too angular to stand for drift.
+const LEAST_DRIFT_ORDER: usize = 3;
+
+/// What the board does with one band of details.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum BandAction {
+    /// Passes it.
+    Keep,
+    /// Removes it.
+    Zero,
+    /// Removes the coefficients under the threshold.
+    Threshold,
+}
+
+/// Where the board's threshold comes from.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum BoardThreshold {
+    /// One value for all bands, on the scale of an orthonormal transform.
+    Fixed {
+        /// The threshold.
+        mv: f64,
+    },
+    /// A multiple of the running RMS of the finest details.
+    Running {
+        /// The multiple.
+        factor: f64,
+        /// The time constant of the mean square, in finest details; a power of two.
+        window: usize,
+    },
+}
+
+/// What a board should do for a method. A [`Continuation`] does the rest.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct BoardShare {
+    /// The N of the wavelet dbN.
+    pub order: usize,
+    /// One action a level, finest first.
+    pub details: Vec<BandAction>,
+    /// Whether the board removes the drift.
+    pub drop_approximation: bool,
+    /// For the bands that are thresholded.
+    pub threshold: BoardThreshold,
+    /// Whether the continuation needs the mean of the envelopes.
+    pub first_sift: bool,
+    /// Where the board's limits change the method, one sentence each.
+    pub notices: Vec<String>,
+    settings: Settings,
+    fs: f64,
+}
+
+impl BoardShare {
+    /// The share of a board that `holds(order, levels)` of a Daubechies wavelet, or `None` if the
+    /// method runs on the host alone.
+    pub fn plan(
+        settings: &Settings,
+        fs: f64,
+        holds: impl Fn(usize, usize) -> bool,
+    ) -> Result<Option<Self>> {
+        pipeline::on_host(settings, fs)?;
+        let mut share = Self {
+            order: 1,
+            details: vec![BandAction::Keep],
+            drop_approximation: false,
+            threshold: BoardThreshold::Fixed { mv: 0.0 },
+            first_sift: false,
+            notices: Vec::new(),
+            settings: settings.clone(),
+            fs,
+        };
+        // The host's notch must come before the first sift.
+        let may_sift = pipeline::notch_hz(settings).is_none();
+        match settings.method {
+            Method::Hybrid => {
+                share.first_sift = may_sift;
+                share.plan_drift(&holds)?;
+            }
+            Method::ZagoEmd | Method::Kozlova | Method::Perez if may_sift => {
+                share.first_sift = true;
+            }
+            Method::ZagoWavelet => {
+                share.plan_drift(&holds)?;
+                share.plan_threshold(&holds)?;
+            }
+            Method::AfsModified | Method::UniversalHard => share.plan_threshold(&holds)?,
+            _ => return Ok(None),
+        }
+        Ok(Some(share))
+    }
+
+    fn plan_drift(&mut self, holds: &impl Fn(usize, usize) -> bool) -> Result<()> {
+        let (wanted, fs) = (self.settings.drift.wavelet.order(), self.fs);
+        let levels = self.settings.drift.levels(fs)?;
+        let cannot =
+            format!("the board cannot hold db{wanted} with the {levels} levels that {fs} Hz needs");
+        let mut orders = (LEAST_DRIFT_ORDER.min(wanted)..=wanted).rev();
+        let Some(order) = orders.find(|&order| holds(order, levels)) else {
+            (self.notices).push(format!("{cannot}, so the host removes the drift"));
+            return Ok(());
+        };
+        if order < wanted {
+            (self.notices).push(format!("{cannot}, so it removes the drift with db{order}"));
+        }
+        self.order = order;
+        self.details = vec![BandAction::Keep; levels];
+        self.drop_approximation = true;
+        Ok(())
+    }
+
+    fn plan_threshold(&mut self, holds: &impl Fn(usize, usize) -> bool) -> Result<()> {
+        let shrinker = Shrinker::new(&self.settings, self.fs)?;
+        let mut levels = shrinker.levels;
+        if !self.drop_approximation {
+            self.order = shrinker.wavelet.order();
+            levels = (1..=levels).rfind(|&n| holds(self.order, n)).unwrap_or(1);
+        }
+        if levels < shrinker.levels {
+            let (order, wanted) = (self.order, shrinker.levels);
+            self.notices.push(format!(
+                "the board thresholds {levels} levels of db{order}, as it cannot hold {wanted}"
+            ));
+        }
+        self.details = vec![BandAction::Threshold; levels];
+        let shrinkage = self.settings.shrinkage;
+        if self.settings.method == Method::AfsModified {
+            self.details[0] = BandAction::Zero;
+        } else if shrinkage.fixed_mv.is_none() {
+            let notice = "the board takes the noise level from the running RMS of the finest \
+                          details, and not from their median";
+            self.notices.push(notice.to_owned());
+        }
+        let details = (shrinkage.running_window_s * self.fs / 2.0).clamp(2.0, 65536.0);
+        self.threshold = match shrinkage.fixed_mv {
+            Some(mv) => BoardThreshold::Fixed { mv },
+            None => BoardThreshold::Running {
+                factor: shrinker.factor(shrinker.window),
+                window: 1 << details.log2().round() as u32,
+            },
+        };
+        Ok(())
+    }
+}
+
+/// Finishes a method from a board's lanes, as a stream. It repeats nothing that the board has done.
+pub struct Continuation {
+    stream: Stream,
+    notices: Vec<String>,
+}
+
+enum Stream {
+    Filtered(Gapped<f64>),
+    Sifted(Gapped<Sifted>),
+}
+
+impl Continuation {
+    /// Continues from a board that was set up as `share` says.
+    pub fn new(share: &BoardShare) -> Result<Self> {
+        let (settings, fs) = (&share.settings, share.fs);
+        let has_drift = !share.drop_approximation;
+        let stream = if share.first_sift {
+            Stream::Sifted(Gapped::new(pipeline::sifting(settings, fs, has_drift)?, fs))
+        } else {
+            let rest: BoxedStage = match settings.method {
+                Method::Hybrid => pipeline::sifting(settings, fs, has_drift)?,
+                Method::ZagoWavelet if has_drift => settings.drift.stage(fs, settings.live)?,
+                _ => Box::new(Unchanged),
+            };
+            Stream::Filtered(Gapped::new(pipeline::after_notch(settings, fs, rest)?, fs))
+        };
+        Ok(Self {
+            stream,
+            notices: share.notices.clone(),
+        })
+    }
+
+    /// Takes the next samples of the two lanes, aligned and in mV, and appends to `out` those that
+    /// are now clean. Without [`BoardShare::first_sift`], `mean` is not read and may be empty; with
+    /// it, a sample that either lane lacks is a gap.
+    pub fn push(&mut self, filtered: &[f64], mean: &[f64], out: &mut Vec<f64>) {
+        match &mut self.stream {
+            Stream::Filtered(stream) => stream.push(filtered, out),
+            Stream::Sifted(stream) => {
+                let means = mean.iter().copied().chain(std::iter::repeat(f64::NAN));
+                let sifted = filtered.iter().zip(means).map(|(&value, mean)| Sifted {
+                    value,
+                    first_sift: value - mean,
+                });
+                stream.push(&sifted.collect::<Vec<_>>(), out);
+            }
+        }
+    }
+
+    /// Ends the signal, and appends all that is still owed.
+    pub fn finish(&mut self, out: &mut Vec<f64>) {
+        match &mut self.stream {
+            Stream::Filtered(stream) => stream.finish(out),
+            Stream::Sifted(stream) => stream.finish(out),
+        }
+    }
+
+    /// The most samples that have been pushed and not yet given back.
+    pub fn delay(&self) -> usize {
+        match &self.stream {
+            Stream::Filtered(stream) => stream.delay(),
+            Stream::Sifted(stream) => stream.delay(),
+        }
+    }
+
+    /// What there is to tell so far, starting with the share's notices.
+    pub fn report(&self) -> Report {
+        let mut report = match &self.stream {
+            Stream::Filtered(stream) => stream.report(),
+            Stream::Sifted(stream) => stream.report(),
+        };
+        report.notices.splice(..0, self.notices.iter().cloned());
+        report
+    }
+}

@@ -1,0 +1,74 @@
+//! A signal that may come with its first sift, so that one method serves host and board.
+
+use super::stream::Sample;
+use crate::emd::{self, Sifter};
+
+/// A sample of the signal, with whatever a board has added to it.
+pub(super) trait Signal: Sample {
+    fn value(self) -> f64;
+
+    /// The same sample with a slow component taken out.
+    fn less(self, drift: f64) -> Self;
+
+    /// Starts the decomposition of `samples`, whose [`values`] are `signal`.
+    fn sifter(samples: &[Self], signal: &[f64], settings: &emd::Settings) -> Sifter;
+}
+
+const CHECKED: &str = "the settings were checked, and gaps never reach a stage";
+
+impl Signal for f64 {
+    fn value(self) -> f64 {
+        self
+    }
+
+    fn less(self, drift: f64) -> Self {
+        self - drift
+    }
+
+    fn sifter(_: &[Self], signal: &[f64], settings: &emd::Settings) -> Sifter {
+        Sifter::new(signal, settings).expect(CHECKED)
+    }
+}
+
+/// A sample and the board's first sift of it: the sample less the mean of its envelopes.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Sifted {
+    pub value: f64,
+    pub first_sift: f64,
+}
+
+impl Sample for Sifted {
+    fn is_present(self) -> bool {
+        self.value.is_present() && self.first_sift.is_present()
+    }
+
+    fn towards(self, other: Self, fraction: f64) -> Self {
+        Self {
+            value: self.value.towards(other.value, fraction),
+            first_sift: self.first_sift.towards(other.first_sift, fraction),
+        }
+    }
+}
+
+impl Signal for Sifted {
+    fn value(self) -> f64 {
+        self.value
+    }
+
+    /// Drift moves both envelopes with the signal, so the first sift stays as it is.
+    fn less(self, drift: f64) -> Self {
+        Self {
+            value: self.value - drift,
+            ..self
+        }
+    }
+
+    fn sifter(samples: &[Self], signal: &[f64], settings: &emd::Settings) -> Sifter {
+        let first_sift: Vec<f64> = samples.iter().map(|sample| sample.first_sift).collect();
+        Sifter::resume(signal, &first_sift, settings).expect(CHECKED)
+    }
+}
+
+pub(super) fn values<S: Signal>(samples: &[S]) -> Vec<f64> {
+    samples.iter().map(|sample| sample.value()).collect()
+}

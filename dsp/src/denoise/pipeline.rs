@@ -1,0 +1,62 @@
+//! Which stages make up each method.
+
+use super::butterworth::notch_stage;
+use super::lanes::Signal;
+use super::settings::check_rate;
+use super::shrinkage::Shrinker;
+use super::stream::{BoxedStage, Chain};
+use super::{Method, Settings, kozlova};
+use crate::error::{Result, check_positive};
+
+/// The whole method, from the raw signal.
+pub(super) fn on_host(settings: &Settings, fs: f64) -> Result<BoxedStage> {
+    check_rate(fs)?;
+    if let Some(hz) = settings.mains_hz {
+        check_positive("mains frequency", hz)?;
+    }
+    let method = match settings.method {
+        Method::Auto => sifting(&Settings::new(Method::Hybrid), fs, true)?,
+        Method::Hybrid | Method::ZagoEmd | Method::Kozlova | Method::Perez => {
+            sifting(settings, fs, true)?
+        }
+        Method::Butterworth => settings.butterworth.stage(fs, settings.live)?,
+        Method::ZagoWavelet
+        | Method::AfsModified
+        | Method::AfsRecursive
+        | Method::UniversalHard
+        | Method::UniversalSoft => Shrinker::new(settings, fs)?.stage(),
+    };
+    after_notch(settings, fs, method)
+}
+
+/// A method that sifts. `hybrid` first removes the drift, if it is still there.
+pub(super) fn sifting<S: Signal>(
+    settings: &Settings,
+    fs: f64,
+    has_drift: bool,
+) -> Result<BoxedStage<S>> {
+    match settings.method {
+        Method::ZagoEmd => settings.zago.stage(fs, true),
+        Method::Kozlova => kozlova::stage(settings, fs),
+        Method::Perez => settings.perez.stage(fs),
+        _ if has_drift => Ok(Chain::boxed(
+            settings.drift.stage(fs, settings.live)?,
+            settings.zago.stage(fs, false)?,
+        )),
+        _ => settings.zago.stage(fs, false),
+    }
+}
+
+/// The frequency to notch, for a method that does nothing about hum by itself.
+pub(super) fn notch_hz(settings: &Settings) -> Option<f64> {
+    let removes_hum = matches!(settings.method, Method::Auto | Method::Kozlova);
+    settings.mains_hz.filter(|_| !removes_hum)
+}
+
+/// `stage`, behind the mains notch if one is asked for.
+pub(super) fn after_notch(settings: &Settings, fs: f64, stage: BoxedStage) -> Result<BoxedStage> {
+    Ok(match notch_hz(settings) {
+        Some(hz) => Chain::boxed(notch_stage(hz, fs, settings.live)?, stage),
+        None => stage,
+    })
+}

@@ -1,0 +1,198 @@
+//! The EMD steps of Zago et al.: fast noise by thresholding IMFs, drift by low-passing them.
+
+use super::lanes::{Signal, values};
+use super::measures::{crossing_frequency, mean, subtract, variance};
+use super::settings::{check_not_negative, samples};
+use super::stream::{BlockMethod, Blocked, BoxedStage, Layout, Window};
+use crate::beats;
+use crate::emd::{self, Blocks};
+use crate::error::{Error, Result, check_positive};
+use crate::filter::{Band, Sos};
+use std::cell::LazyCell;
+use std::marker::PhantomData;
+use std::ops::Range;
+
+/// Context on each side of a block, in seconds: a few swings of the slowest IMF that is changed.
+const NOISE_CONTEXT_S: f64 = 0.15;
+const DRIFT_CONTEXT_S: f64 = 1.5;
+
+/// How far a cut may move in search of an isoelectric place, in seconds.
+const SEARCH_S: f64 = 1.0;
+
+/// The steps in which c2 rises from its least to its greatest value.
+const SHARE_STEPS: usize = 30;
+
+/// Settings of `hybrid` and `zago-emd`. The paper's figures are in samples and counts of MIT-BIH,
+/// and are converted at 360 Hz and 200 counts a mV.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Zago {
+    /// Where the signal is cut.
+    pub blocks: Blocks,
+    /// How each block is decomposed.
+    pub emd: emd::Settings,
+    /// c1: fast IMFs count as noisy while the mean of their sum is under this. Default: 0.0035 mV.
+    pub noise_mean_mv: f64,
+    /// An IMF slower than this never counts as noisy, which protects the P and T waves. The paper
+    /// has no such limit; 0 gives its rule alone. Default: 20 Hz.
+    pub slowest_noise_hz: f64,
+    /// c2: the threshold as a share of an IMF's peak, from least to greatest. Default: 0.1 to 0.4.
+    pub threshold_share: Range<f64>,
+    /// The threshold rises until less than this time a beat lies above it. Default: 5/360 s.
+    pub kept_per_beat_s: f64,
+    /// `zago-emd`: the low-pass for the slowest component. Default: 0.8 Hz.
+    pub drift_hz: f64,
+    /// `zago-emd`: M, by which the cut-off falls from one component to the next. Default: 20.
+    pub drift_ratio: f64,
+    /// `zago-emd`: the search for drift ends at a variance under this. Default: 0.00025 mV².
+    pub drift_variance_mv2: f64,
+}
+
+impl Default for Zago {
+    fn default() -> Self {
+        Self {
+            blocks: Blocks::default(),
+            emd: emd::Settings::default(),
+            noise_mean_mv: 0.7 / 200.0,
+            slowest_noise_hz: 20.0,
+            threshold_share: 0.1..0.4,
+            kept_per_beat_s: 5.0 / 360.0,
+            drift_hz: 0.8,
+            drift_ratio: 20.0,
+            drift_variance_mv2: 10.0 / (200.0 * 200.0),
+        }
+    }
+}
+
+impl Zago {
+    /// Removes fast noise, and drift too if `with_drift`.
+    pub(super) fn stage<S: Signal>(&self, fs: f64, with_drift: bool) -> Result<BoxedStage<S>> {
+        self.check(fs)?;
+        let hop = samples("block length", self.blocks.length_s, fs)?;
+        let context_s = if with_drift {
+            DRIFT_CONTEXT_S
+        } else {
+            NOISE_CONTEXT_S
+        };
+        let layout = Layout {
+            // `Blocks::cut` leaves half a block uncut at the end of what it is shown.
+            slack: hop / 2 + (SEARCH_S * fs) as usize,
+            ..Layout::overlapped(hop, (context_s * fs) as usize)
+        };
+        Ok(Blocked::boxed(ZagoBlocks {
+            settings: self.clone(),
+            fs,
+            with_drift,
+            layout,
+            sample: PhantomData,
+        }))
+    }
+
+    fn check(&self, fs: f64) -> Result<()> {
+        self.emd.check()?;
+        self.blocks.cut(&[], fs)?;
+        check_not_negative("limit on the noise's mean", self.noise_mean_mv)?;
+        check_not_negative("slowest noise frequency", self.slowest_noise_hz)?;
+        check_not_negative("time kept a beat", self.kept_per_beat_s)?;
+        check_not_negative("drift variance", self.drift_variance_mv2)?;
+        check_positive("drift cut-off ratio less one", self.drift_ratio - 1.0)?;
+        Sos::butterworth(2, Band::LowPass(self.drift_hz), fs)?;
+        let Range { start, end } = self.threshold_share;
+        if !(0.0 <= start && start <= end && end <= 1.0) {
+            let reason = format!("{start} to {end} is no range within 0 to 1");
+            return Err(Error::setting("threshold share", reason));
+        }
+        Ok(())
+    }
+
+    /// The least threshold that leaves fewer than `allowed` points of `imf`, or the greatest.
+    fn threshold(&self, imf: &[f64], allowed: f64) -> f64 {
+        let peak = imf.iter().fold(0.0, |peak, v| v.abs().max(peak));
+        let Range { start, end } = self.threshold_share;
+        let steps: [f64; SHARE_STEPS + 1] =
+            std::array::from_fn(|i| peak * (start + (end - start) * i as f64 / SHARE_STEPS as f64));
+        let leaves_too_many =
+            |step: &f64| imf.iter().filter(|v| v.abs() > *step).count() as f64 >= allowed;
+        steps[steps.partition_point(leaves_too_many).min(SHARE_STEPS)]
+    }
+}
+
+struct ZagoBlocks<S> {
+    settings: Zago,
+    fs: f64,
+    with_drift: bool,
+    layout: Layout,
+    sample: PhantomData<S>,
+}
+
+impl<S> ZagoBlocks<S> {
+    /// Subtracts the low-passed components, slowest first, up to the first that holds no drift.
+    fn remove_drift<'a>(&self, clean: &mut [f64], slowest_first: impl Iterator<Item = &'a [f64]>) {
+        let mut hz = self.settings.drift_hz;
+        for (k, component) in slowest_first.enumerate() {
+            let drift = match Sos::butterworth(2, Band::LowPass(hz), self.fs) {
+                Ok(low_pass) if hz * component.len() as f64 > self.fs => {
+                    low_pass.zero_phase(component)
+                }
+                // Under one cycle a window, all that passes is the mean.
+                _ => vec![mean(component); component.len()],
+            };
+            subtract(clean, &drift);
+            if k > 0 && variance(drift.iter().copied()) < self.settings.drift_variance_mv2 {
+                break;
+            }
+            hz /= self.settings.drift_ratio;
+        }
+    }
+}
+
+impl<S: Signal> BlockMethod for ZagoBlocks<S> {
+    type In = S;
+    type Out = f64;
+    type Finding = ();
+
+    fn layout(&self) -> Layout {
+        self.layout
+    }
+
+    fn cut(&self, ahead: &[S]) -> usize {
+        let Layout { hop, slack, .. } = self.layout;
+        let blocks = (self.settings.blocks).cut(&values(&ahead[..hop + slack]), self.fs);
+        blocks.map_or(hop, |blocks| blocks[0].end.max(hop))
+    }
+
+    fn clean(&self, window: &Window<S>) -> (Vec<f64>, ()) {
+        let (settings, own) = (&self.settings, &window.own);
+        let signal = values(window.samples);
+        let allowed_points = LazyCell::new(|| {
+            let beats = beats::detect(&signal, self.fs).unwrap_or_default();
+            let count = beats.iter().filter(|beat| own.contains(beat)).count();
+            count as f64 * settings.kept_per_beat_s * self.fs
+        });
+
+        let mut clean = signal.clone();
+        let mut sifter = S::sifter(window.samples, &signal, &settings.emd);
+        let mut slow = Vec::new();
+        let mut mean_of_sum = 0.0;
+        while let Some(imf) = sifter.next_imf() {
+            mean_of_sum += mean(&imf[own.clone()]);
+            if mean_of_sum.abs() >= settings.noise_mean_mv
+                || crossing_frequency(imf, self.fs) < settings.slowest_noise_hz
+            {
+                slow.extend(self.with_drift.then(|| imf.to_vec()));
+                break;
+            }
+            let threshold = settings.threshold(&imf[own.clone()], *allowed_points);
+            for (clean, &v) in clean.iter_mut().zip(imf) {
+                *clean -= if v.abs() > threshold { 0.0 } else { v };
+            }
+        }
+        if self.with_drift {
+            let rest = sifter.finish();
+            slow.extend(rest.imfs);
+            slow.push(rest.residue);
+            self.remove_drift(&mut clean, slow.iter().rev().map(Vec::as_slice));
+        }
+        (clean, ())
+    }
+}

@@ -1,0 +1,93 @@
+//! Linear-phase FIR filters.
+
+use super::{Reflection, check_frequency, reflect};
+use crate::Error;
+use realfft::RealFftPlanner;
+use std::f64::consts::PI;
+
+const MOST_TAPS: usize = 1 << 20;
+
+/// A symmetric FIR filter of odd length, whose delay is a whole number of samples.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Fir {
+    taps: Vec<f64>,
+}
+
+impl Fir {
+    /// A Hamming-windowed sinc with unit gain at DC and half of it at `hz`. An even `length` is
+    /// raised by one.
+    pub fn low_pass(length: usize, hz: f64, fs: f64) -> Result<Self, Error> {
+        check_frequency(hz, fs)?;
+        if !(2..=MOST_TAPS).contains(&length) {
+            return Err(Error::setting(
+                "FIR length",
+                format!("{length} is not from 2 to {MOST_TAPS}"),
+            ));
+        }
+        let half = (length / 2) as f64;
+        let mut taps: Vec<f64> = (0..length | 1)
+            .map(|i| {
+                let offset = i as f64 - half;
+                let phase = 2.0 * PI * hz / fs * offset;
+                let sinc = if offset == 0.0 {
+                    1.0
+                } else {
+                    phase.sin() / phase
+                };
+                sinc * (0.54 + 0.46 * (PI * offset / half).cos())
+            })
+            .collect();
+        let sum: f64 = taps.iter().sum();
+        taps.iter_mut().for_each(|tap| *tap /= sum);
+        Ok(Self { taps })
+    }
+
+    /// The impulse response.
+    pub fn taps(&self) -> &[f64] {
+        &self.taps
+    }
+
+    /// Filters once with the delay taken out. The ends are mirrored.
+    pub fn zero_phase(&self, signal: &[f64]) -> Vec<f64> {
+        let Some(last) = signal.len().checked_sub(1) else {
+            return Vec::new();
+        };
+        let half = self.taps.len() / 2;
+        let mirrored = reflect(signal, half.min(last), Reflection::Even);
+        let held = half - half.min(last);
+        let mut padded = vec![mirrored[0]; held];
+        padded.extend_from_slice(&mirrored);
+        padded.resize(padded.len() + held, mirrored[mirrored.len() - 1]);
+        self.convolve_valid(&padded)
+    }
+
+    /// The outputs for which all taps lie on `input`, by overlap-save.
+    fn convolve_valid(&self, input: &[f64]) -> Vec<f64> {
+        const SIZED: &str = "the buffers come from the plans";
+        let overlap = self.taps.len() - 1;
+        let size = (4 * self.taps.len()).min(input.len()).next_power_of_two();
+        let mut planner = RealFftPlanner::new();
+        let (forward, inverse) = (
+            planner.plan_fft_forward(size),
+            planner.plan_fft_inverse(size),
+        );
+        let mut frame = self.taps.clone();
+        frame.resize(size, 0.0);
+        let (mut response, mut spectrum) = (forward.make_output_vec(), forward.make_output_vec());
+        forward.process(&mut frame, &mut response).expect(SIZED);
+        let mut output = Vec::with_capacity(input.len() - overlap);
+        for start in (0..input.len() - overlap).step_by(size - overlap) {
+            let piece = &input[start..input.len().min(start + size)];
+            frame[..piece.len()].copy_from_slice(piece);
+            frame[piece.len()..].fill(0.0);
+            forward.process(&mut frame, &mut spectrum).expect(SIZED);
+            for (bin, gain) in spectrum.iter_mut().zip(&response) {
+                *bin *= gain / size as f64;
+            }
+            (spectrum[0].im, spectrum[size / 2].im) = (0.0, 0.0);
+            inverse.process(&mut spectrum, &mut frame).expect(SIZED);
+            output.extend_from_slice(&frame[overlap..piece.len()]);
+        }
+        output
+    }
+}
