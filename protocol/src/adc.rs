@@ -1,0 +1,109 @@
+//! The converters that a board can have, and their settings.
+
+use crate::number::{MILLIVOLTS_PER_COUNT, SAMPLE_MAX};
+use std::fmt;
+
+/// Where a board's acquired samples come from.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Adc {
+    /// A virtual board that plays a recording.
+    Playback = 0,
+    /// Channel 2 of a TI ADS1292R.
+    Ads1292r = 1,
+    /// An AD7476A behind an amplifier. A sample is (code − 2048) × 16.
+    Ad7476a = 2,
+    /// Channel 0 of an MCP3202 behind an amplifier. A sample is (code − 2048) × 16.
+    Mcp3202 = 3,
+}
+
+impl Adc {
+    pub(crate) const ALL: [Self; 4] =
+        [Self::Playback, Self::Ads1292r, Self::Ad7476a, Self::Mcp3202];
+
+    /// Millivolts at the electrodes for one count. `gain` acts on the ADS1292R alone. The 12-bit
+    /// converters are taken to run on 3.3 V behind the gain of 1100 of an AD8232 breakout.
+    pub fn millivolts_per_count(self, gain: Gain) -> f64 {
+        match self {
+            Self::Playback => MILLIVOLTS_PER_COUNT,
+            Self::Ads1292r => 2420.0 / (f64::from(gain.factor()) * f64::from(SAMPLE_MAX)),
+            Self::Ad7476a | Self::Mcp3202 => 3300.0 / (4096.0 * 16.0 * 1100.0),
+        }
+    }
+}
+
+impl fmt::Display for Adc {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(["playback", "ADS1292R", "AD7476A", "MCP3202"][*self as usize])
+    }
+}
+
+/// A sample rate of 125 Hz times a power of two, up to 8000 Hz. The default is 1000 Hz.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Rate(u8);
+
+impl Rate {
+    /// The rate of `hz` samples a second, if the converters have it.
+    pub fn from_hz(hz: u32) -> Option<Self> {
+        (0..7).map(Self).find(|rate| rate.hz() == hz)
+    }
+
+    /// The rate that a code of the ADS1292R's CONFIG1 register stands for.
+    pub fn from_code(code: u8) -> Option<Self> {
+        (code < 7).then_some(Self(code))
+    }
+
+    /// Samples a second.
+    pub fn hz(self) -> u32 {
+        125 << self.0
+    }
+
+    /// The code in the ADS1292R's CONFIG1 register.
+    pub fn code(self) -> u8 {
+        self.0
+    }
+}
+
+impl Default for Rate {
+    fn default() -> Self {
+        Self(3)
+    }
+}
+
+/// A gain of the ADS1292R: 1, 2, 3, 4, 6, 8 or 12. The default is 6.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct Gain(u8);
+
+impl Gain {
+    /// The gain of `factor`, if the chip has it.
+    pub fn from_factor(factor: u32) -> Option<Self> {
+        (0..7).map(Self).find(|gain| gain.factor() == factor)
+    }
+
+    /// The gain that a code of the chip's CHnSET register stands for.
+    pub fn from_code(code: u8) -> Option<Self> {
+        (code < 7).then_some(Self(code))
+    }
+
+    /// The amplification.
+    pub fn factor(self) -> u32 {
+        [6, 1, 2, 3, 4, 8, 12][usize::from(self.0)]
+    }
+
+    /// The code in the chip's CHnSET register.
+    pub fn code(self) -> u8 {
+        self.0
+    }
+}
+
+/// How the converter is to run.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct AdcSettings {
+    /// Samples a second. A board with a [fixed rate](crate::Hello::fixed_millihertz) ignores it.
+    pub rate: Rate,
+    /// The gain of an ADS1292R.
+    pub gain: Gain,
+    /// Convert the 1 Hz square wave of an ADS1292R instead of the electrodes.
+    pub test_signal: bool,
+}

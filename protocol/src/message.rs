@@ -1,0 +1,217 @@
+//! What the board sends.
+
+use crate::{Error, Hello, Lane, Result, frame, number};
+
+/// One frame from the board.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Message {
+    /// The answer to [`Command::Hello`](crate::Command::Hello).
+    Hello(Hello),
+    /// The answer to every other command.
+    Status(Status),
+    /// Consecutive values of one lane.
+    Data(Data),
+}
+
+/// What became of a command.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Outcome {
+    /// It was carried out, or had been already.
+    #[default]
+    Done = 0,
+    /// The board's state or settings do not allow it. Nothing changed.
+    Refused = 1,
+    /// The board does not know the opcode.
+    Unknown = 2,
+}
+
+/// Where the board is in a run.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum State {
+    /// After a reset or a stop.
+    #[default]
+    Idle = 0,
+    /// Taking samples.
+    Running = 1,
+    /// Draining its filters after a flush.
+    Flushing = 2,
+    /// Every data frame of the run came before this status.
+    Flushed = 3,
+}
+
+/// The acknowledgement of a command, with the board's health.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Status {
+    /// The tag of the request that it answers.
+    pub tag: u8,
+    /// What became of that request.
+    pub outcome: Outcome,
+    /// Where the board is in its run.
+    pub state: State,
+    /// The number of the latest run.
+    pub run: u8,
+    /// The block that the next injection must carry.
+    pub next_block: u8,
+    /// An electrode is off now.
+    pub lead_off: bool,
+    /// The converter is missing or wrong now, and gives no samples.
+    pub adc_fault: bool,
+    /// The filter bank has saturated in this run.
+    pub bank_saturated: bool,
+    /// An envelope has saturated in this run.
+    pub envelope_saturated: bool,
+    /// The converter outran the board in this run, so indices no longer tell the time.
+    pub overrun: bool,
+    /// Data frames of this run that the link had no room for. The count wraps.
+    pub dropped_frames: u16,
+}
+
+/// Consecutive values of one lane.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Data {
+    /// The run that they belong to.
+    pub run: u8,
+    /// The lead that they belong to, from 0.
+    pub lead: u8,
+    /// The lane.
+    pub lane: Lane,
+    /// An electrode was off during one of these samples. Only the raw lane says so.
+    pub lead_off: bool,
+    /// The index of the first value. It wraps.
+    pub index: u32,
+    /// The values: 24 bits each, and at most 32 of them.
+    pub samples: Vec<i32>,
+}
+
+impl Data {
+    /// Values of lead 0, with the electrodes on.
+    pub fn new(run: u8, lane: Lane, index: u32, samples: Vec<i32>) -> Self {
+        Self {
+            run,
+            lead: 0,
+            lane,
+            lead_off: false,
+            index,
+            samples,
+        }
+    }
+
+    fn payload(&self) -> Vec<u8> {
+        let mut payload = Vec::with_capacity(12 + 3 * self.samples.len());
+        let lane = self.lane as u8 | u8::from(self.lead_off) << 7;
+        payload.extend([Message::DATA, self.run, self.lead, lane]);
+        payload.extend(self.index.to_le_bytes());
+        self.samples
+            .iter()
+            .for_each(|&sample| number::push_word(&mut payload, sample as u32));
+        payload
+    }
+
+    fn decode(body: &[u8]) -> Result<Self> {
+        let &[run, lead, lane, i0, i1, i2, i3, ref words @ ..] = body else {
+            return Err(Error::Malformed("a data frame lacks its header"));
+        };
+        if words.is_empty() || words.len() % 3 != 0 {
+            return Err(Error::Malformed("a data frame must hold whole samples"));
+        }
+        Ok(Self {
+            run,
+            lead,
+            lane: by_code(Lane::ALL, lane & 0x0f, "a data frame names an unknown lane")?,
+            lead_off: lane >> 7 == 1,
+            index: u32::from_le_bytes([i0, i1, i2, i3]),
+            samples: number::samples(words),
+        })
+    }
+}
+
+impl Status {
+    fn payload(&self) -> Vec<u8> {
+        let flags = [
+            self.lead_off,
+            self.adc_fault,
+            self.bank_saturated,
+            self.envelope_saturated,
+            self.overrun,
+        ];
+        let flags = flags
+            .iter()
+            .rfold(0, |byte, &flag| byte << 1 | u8::from(flag));
+        let [low, high] = self.dropped_frames.to_le_bytes();
+        let (outcome, state) = (self.outcome as u8, self.state as u8);
+        vec![
+            Message::STATUS,
+            self.tag,
+            outcome,
+            state,
+            self.run,
+            self.next_block,
+            flags,
+            low,
+            high,
+        ]
+    }
+
+    fn decode(body: &[u8]) -> Result<Self> {
+        let &[tag, outcome, state, run, next_block, flags, low, high, ..] = body else {
+            return Err(Error::Malformed("a status is too short"));
+        };
+        let outcomes = [Outcome::Done, Outcome::Refused, Outcome::Unknown];
+        let states = [State::Idle, State::Running, State::Flushing, State::Flushed];
+        let flag = |bit: u8| flags >> bit & 1 == 1;
+        Ok(Self {
+            tag,
+            outcome: by_code(&outcomes, outcome, "a status has an unknown outcome")?,
+            state: by_code(&states, state, "a status has an unknown state")?,
+            run,
+            next_block,
+            lead_off: flag(0),
+            adc_fault: flag(1),
+            bank_saturated: flag(2),
+            envelope_saturated: flag(3),
+            overrun: flag(4),
+            dropped_frames: u16::from_le_bytes([low, high]),
+        })
+    }
+}
+
+impl Message {
+    /// The first byte of a hello.
+    pub const HELLO: u8 = 0x81;
+    /// The first byte of a status.
+    pub const STATUS: u8 = 0x82;
+    /// The first byte of a data frame.
+    pub const DATA: u8 = 0x83;
+
+    /// Appends the frame to `wire`.
+    pub fn encode(&self, wire: &mut Vec<u8>) {
+        let payload = match self {
+            Self::Hello(hello) => hello.payload(),
+            Self::Status(status) => status.payload(),
+            Self::Data(data) => data.payload(),
+        };
+        frame::encode(payload, wire);
+    }
+
+    /// Reads a payload that a [`Deframer`](crate::Deframer) found.
+    pub fn decode(payload: &[u8]) -> Result<Self> {
+        match payload {
+            [Self::HELLO, body @ ..] => Hello::decode(body).map(Self::Hello),
+            [Self::STATUS, body @ ..] => Status::decode(body).map(Self::Status),
+            [Self::DATA, body @ ..] => Data::decode(body).map(Self::Data),
+            [kind, ..] => Err(Error::UnknownKind(*kind)),
+            [] => Err(Error::Malformed("the frame is empty")),
+        }
+    }
+}
+
+fn by_code<T: Copy>(all: &[T], code: u8, problem: &'static str) -> Result<T> {
+    all.get(usize::from(code))
+        .copied()
+        .ok_or(Error::Malformed(problem))
+}

@@ -1,0 +1,204 @@
+//! The settings of a run, and the register writes that load them.
+
+use crate::error::require;
+use crate::number::{AFS_FACTOR_FRACTION_BITS, MAX_TAPS};
+use crate::{Adc, AdcSettings, Command, Hello, Lanes, Result, register};
+
+const THRESHOLD_BITS: u32 = 22;
+
+/// Everything that a run needs.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Settings {
+    /// Where the samples come from.
+    pub source: Source,
+    /// The lanes to send.
+    pub lanes: Lanes,
+    /// Samples in a frame: 1, 2, 4, 8, 16 or 32. Short frames come sooner and load the link more.
+    pub frame_samples: u8,
+    /// The index of the first sample, a multiple of 256.
+    pub first_index: u32,
+    /// The filter bank.
+    pub bank: BankSettings,
+}
+
+/// Where a run's samples come from.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Source {
+    /// The host sends them. The board waits for the link and never drops a frame.
+    Injected,
+    /// The board's converter makes them.
+    Adc(AdcSettings),
+}
+
+/// The wavelet, and what happens to each band.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct BankSettings {
+    /// The low-pass analysis taps in PyWavelets' order (`dec_lo`), from
+    /// [`quantise_taps`](crate::number::quantise_taps).
+    pub taps: Vec<i16>,
+    /// One detail band for each level, finest first.
+    pub bands: Vec<Band>,
+    /// Without the approximation, drift below about rate / 2^(levels+1) is removed.
+    pub keep_approximation: bool,
+    /// The threshold of the bands that are [`Band::Afs`].
+    pub afs: Afs,
+}
+
+/// What happens to the details of one level.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Band {
+    /// They pass.
+    Keep,
+    /// They become zero.
+    Zero,
+    /// Those whose magnitude is above this many counts pass. It is below 2^22.
+    Threshold(u32),
+    /// Those whose magnitude is above the [`Afs`] threshold pass.
+    Afs,
+}
+
+/// A threshold that is a multiple of the running RMS of the finest details.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Afs {
+    /// The multiple, in 4096ths.
+    pub factor: u16,
+    /// The RMS forgets with a time constant of 2^`window_bits` details. At most 15.
+    pub window_bits: u8,
+}
+
+impl Afs {
+    /// Perin's modified rule, ½ √(2 log₁₀(N/2)), for a window of N/2 = 2^`window_bits` details.
+    pub fn modified(window_bits: u8) -> Self {
+        let factor = 0.5 * (2.0 * f64::from(window_bits) * std::f64::consts::LOG10_2).sqrt();
+        Self {
+            factor: (factor * f64::from(1 << AFS_FACTOR_FRACTION_BITS)).round() as u16,
+            window_bits,
+        }
+    }
+}
+
+impl BankSettings {
+    /// A bank of `levels` levels that keeps every detail and drops the approximation.
+    pub fn new(taps: Vec<i16>, levels: usize) -> Self {
+        Self {
+            taps,
+            bands: vec![Band::Keep; levels],
+            keep_approximation: false,
+            afs: Afs::modified(10),
+        }
+    }
+
+    /// How many samples later than the raw lane the filtered one comes: (taps − 1)(2^levels − 1).
+    pub fn delay(&self) -> usize {
+        let levels = u32::try_from(self.bands.len()).unwrap_or(u32::MAX);
+        self.taps
+            .len()
+            .saturating_sub(1)
+            .saturating_mul(2usize.saturating_pow(levels) - 1)
+    }
+
+    fn check(&self, hello: &Hello) -> Result<()> {
+        let (taps, levels) = (self.taps.len(), self.bands.len());
+        require(taps % 2 == 0 && (2..=MAX_TAPS).contains(&taps), || {
+            format!(
+                "the board takes an even number of taps up to {MAX_TAPS} (db1 to db8), not {taps}"
+            )
+        })?;
+        let most = hello.levels_for(taps);
+        require((1..=most).contains(&levels), || {
+            format!(
+                "the board `{}` holds 1 to {most} levels of db{}, not {levels}; choose fewer levels or a shorter wavelet",
+                hello.board,
+                taps / 2
+            )
+        })?;
+        let too_high =
+            |band: &Band| matches!(band, Band::Threshold(counts) if counts >> THRESHOLD_BITS != 0);
+        require(!self.bands.iter().any(too_high), || {
+            format!("a threshold must be below 2^{THRESHOLD_BITS} counts")
+        })?;
+        require(self.afs.window_bits <= 15, || {
+            "the AFS window holds at most 2^15 details".into()
+        })
+    }
+
+    /// The register writes that load the bank, as pairs of first address and values.
+    fn writes(&self) -> [(u8, Vec<u32>); 3] {
+        let shape = (self.taps.len() as u32 / 2 - 1)
+            | (self.bands.len() as u32) << 4
+            | u32::from(self.keep_approximation) << 8;
+        let afs = u32::from(self.afs.factor) | u32::from(self.afs.window_bits) << 16;
+        let band_word = |band: &Band| match *band {
+            Band::Keep => 0,
+            Band::Zero => 1 << THRESHOLD_BITS,
+            Band::Threshold(counts) => 2 << THRESHOLD_BITS | counts,
+            Band::Afs => 3 << THRESHOLD_BITS,
+        };
+        [
+            (register::SHAPE, vec![shape, afs]),
+            (
+                register::TAPS,
+                self.taps.iter().map(|&tap| u32::from(tap as u16)).collect(),
+            ),
+            (register::BANDS, self.bands.iter().map(band_word).collect()),
+        ]
+    }
+}
+
+impl Settings {
+    /// Every lane, in frames of 32 samples, from index 0.
+    pub fn new(source: Source, bank: BankSettings) -> Self {
+        Self {
+            source,
+            lanes: Lanes::all(),
+            frame_samples: 32,
+            first_index: 0,
+            bank,
+        }
+    }
+
+    /// The writes that load these settings, or why the board of `hello` cannot hold them.
+    pub fn commands(&self, hello: &Hello) -> Result<Vec<Command>> {
+        self.bank.check(hello)?;
+        require(
+            self.frame_samples.is_power_of_two() && self.frame_samples <= 32,
+            || {
+                format!(
+                    "a frame holds 1, 2, 4, 8, 16 or 32 samples, not {}",
+                    self.frame_samples
+                )
+            },
+        )?;
+        require(self.first_index.is_multiple_of(256), || {
+            "the first index must be a multiple of 256".into()
+        })?;
+        let source = match self.source {
+            Source::Injected => 0,
+            Source::Adc(adc) => {
+                require(!adc.test_signal || hello.adc == Adc::Ads1292r, || {
+                    format!(
+                        "only an ADS1292R has a test signal, and this board has: {}",
+                        hello.adc
+                    )
+                })?;
+                1 | adc.rate.code() << 1 | adc.gain.code() << 4 | u8::from(adc.test_signal) << 7
+            }
+        };
+        let link = vec![
+            source.into(),
+            self.lanes.0.into(),
+            self.frame_samples.ilog2(),
+            self.first_index >> 8,
+        ];
+        let writes = [(register::SOURCE, link)]
+            .into_iter()
+            .chain(self.bank.writes());
+        Ok(writes
+            .map(|(address, values)| Command::Write { address, values })
+            .collect())
+    }
+}
