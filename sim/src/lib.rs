@@ -1,1 +1,27 @@
 //! Runs the cardiosift gateware without a board.
+//!
+//! Every [`Engine`] is a [`Simulator`] of the same board, and speaks its wire protocol.
+//!
+//! ```
+//! use cardiosift_protocol::{Adc, Command, Deframer, Hello, Message, Request};
+//! use cardiosift_sim::Engine;
+//!
+//! let hello = Hello::new("example", Adc::Playback);
+//! let mut board = Engine::Cycle.start(&hello)?;
+//! let (mut request, mut answer) = (Vec::new(), Vec::new());
+//! Request { tag: 0, command: Command::Hello }.encode(&mut request)?;
+//! board.exchange(&request, &[], &mut answer)?;
+//!
+//! let mut messages = Vec::new();
+//! Deframer::default().push(&answer, |frame| messages.push(frame.and_then(Message::decode)));
+//! assert_eq!(messages, [Ok(Message::Hello(hello))]);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod engine;
+mod error;
+mod model;
+
+pub use engine::{Engine, Reading, Simulator};
+pub use error::{Error, Result};
+pub use model::Model;

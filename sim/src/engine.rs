@@ -1,0 +1,84 @@
+//! The engines, and what they have in common.
+
+use crate::{Error, Model, Result};
+use cardiosift_protocol::{AdcSettings, Hello};
+use std::{fmt, str::FromStr};
+
+/// One conversion, as an ADC front end hands it to the rest of the board.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct Reading {
+    /// The sample. Only its low 24 bits count.
+    pub sample: i32,
+    /// An electrode was off.
+    pub lead_off: bool,
+}
+
+/// A board, attached behind its UART and its ADC front end. It has no clock of its own: time passes
+/// only while it has work.
+pub trait Simulator: Send {
+    /// Gives the board bytes from the host, then `readings`, and runs it until it has nothing left
+    /// to do. What it sends is appended to `to_host`. Readings are ignored unless it is acquiring.
+    fn exchange(
+        &mut self,
+        from_host: &[u8],
+        readings: &[Reading],
+        to_host: &mut Vec<u8>,
+    ) -> Result<()>;
+
+    /// What the board asks of its converter, while it is acquiring.
+    fn acquisition(&self) -> Option<AdcSettings>;
+}
+
+/// A way to run the gateware.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Engine {
+    /// Plain integer Rust, written from the number formats. It is the fast one.
+    Model,
+    /// The rust-hdl circuit, clock by clock: the golden model.
+    Cycle,
+    /// The generated Verilog, in Verilator.
+    Verilog,
+    /// What yosys makes of the Verilog for an iCE40, in Verilator.
+    Netlist,
+}
+
+impl Engine {
+    /// Every engine, fastest first.
+    pub const ALL: &[Self] = &[Self::Model, Self::Verilog, Self::Cycle, Self::Netlist];
+
+    /// Its name on the command line.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Model => "model",
+            Self::Cycle => "cycle",
+            Self::Verilog => "verilog",
+            Self::Netlist => "netlist",
+        }
+    }
+
+    /// Powers up a board that is what `hello` says.
+    pub fn start(self, hello: &Hello) -> Result<Box<dyn Simulator>> {
+        match self {
+            Self::Model => Ok(Box::new(Model::new(hello))),
+            _ => Err(Error::UnknownEngine(self.name().into())),
+        }
+    }
+}
+
+impl fmt::Display for Engine {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+impl FromStr for Engine {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        let known = Self::ALL.iter().find(|engine| engine.name() == name);
+        known
+            .copied()
+            .ok_or_else(|| Error::UnknownEngine(name.into()))
+    }
+}

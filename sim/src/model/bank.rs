@@ -1,0 +1,166 @@
+//! Mallat's pyramid as a recursion: each level hands its approximations to the next, and gets them
+//! back later.
+
+use super::{Limiter, afs::AfsThreshold};
+use cardiosift_protocol::number::{
+    COEFFICIENT_FRACTION_BITS, MAX_TAPS, SAMPLE_BITS, TAP_FRACTION_BITS,
+};
+use cardiosift_protocol::{Band, BankSettings};
+use std::{array, collections::VecDeque, iter};
+
+/// Taps or their inputs, newest first, padded with zero taps.
+type Window = [i32; MAX_TAPS];
+
+pub struct Bank {
+    levels: Vec<Level>,
+    shared: Shared,
+    delay: usize,
+    warm_up: usize,
+    origin: Option<i32>,
+    latest: i32,
+}
+
+struct Shared {
+    low: Window,
+    high: Window,
+    /// For each output phase, the taps of interleaved approximations and details.
+    synthesis: [Window; 2],
+    keep_approximation: bool,
+    afs: AfsThreshold,
+    limiter: Limiter,
+}
+
+struct Level {
+    band: Band,
+    finest: bool,
+    inputs: Window,
+    pair_complete: bool,
+    waiting_details: VecDeque<i32>,
+    coefficients: Window,
+}
+
+impl Bank {
+    pub fn new(settings: &BankSettings) -> Self {
+        let (length, depth) = (settings.taps.len(), settings.bands.len());
+        let tap = |i: usize| settings.taps.get(i).map_or(0, |&tap| i32::from(tap));
+        let mirrored = |i: usize| tap((length - 1).wrapping_sub(i));
+        let alternating = |i: usize, tap: i32| if i.is_multiple_of(2) { tap } else { -tap };
+        let phase = |phase: usize| {
+            array::from_fn(|i| match (i % 2, i / 2 * 2 + phase) {
+                (0, at) => mirrored(at),
+                (_, at) => alternating(at, tap(at)),
+            })
+        };
+        let level = |(level, &band): (usize, &Band)| Level {
+            band,
+            finest: level == 0,
+            inputs: Window::default(),
+            pair_complete: true,
+            waiting_details: vec![0; (length - 1) * ((1 << (depth - 1 - level)) - 1)].into(),
+            coefficients: Window::default(),
+        };
+        Self {
+            levels: settings.bands.iter().enumerate().map(level).collect(),
+            shared: Shared {
+                low: array::from_fn(tap),
+                high: array::from_fn(|i| -alternating(i, mirrored(i))),
+                synthesis: [phase(0), phase(1)],
+                keep_approximation: settings.keep_approximation,
+                afs: AfsThreshold::new(settings.afs),
+                limiter: Limiter::default(),
+            },
+            delay: settings.delay(),
+            warm_up: settings.delay(),
+            origin: None,
+            latest: 0,
+        }
+    }
+
+    /// Takes a sample, and gives the result for the one that came a delay earlier.
+    pub fn push(&mut self, sample: i32) -> Option<i32> {
+        self.latest = sample;
+        let origin = *self.origin.get_or_insert(sample);
+        let rebuilt = self.shared.descend(
+            &mut self.levels,
+            (sample - origin) << COEFFICIENT_FRACTION_BITS,
+        );
+        if self.warm_up > 0 {
+            self.warm_up -= 1;
+            return None;
+        }
+        let counts = (i64::from(rebuilt) + (1 << (COEFFICIENT_FRACTION_BITS - 1)))
+            >> COEFFICIENT_FRACTION_BITS;
+        let offset = if self.shared.keep_approximation {
+            origin
+        } else {
+            0
+        };
+        Some(
+            self.shared
+                .limiter
+                .clamp(counts + i64::from(offset), SAMPLE_BITS),
+        )
+    }
+
+    /// The samples that drain the bank: the latest one, held.
+    pub fn tail(&self) -> impl Iterator<Item = i32> + use<> {
+        iter::repeat_n(self.latest, self.origin.map_or(0, |_| self.delay))
+    }
+
+    pub fn saturated(&self) -> bool {
+        self.shared.limiter.saturated
+    }
+}
+
+impl Shared {
+    fn descend(&mut self, levels: &mut [Level], input: i32) -> i32 {
+        let Some((level, coarser)) = levels.split_first_mut() else {
+            return if self.keep_approximation { input } else { 0 };
+        };
+        shift_in(&mut level.inputs, [input]);
+        level.pair_complete = !level.pair_complete;
+        if level.pair_complete {
+            let detail = self.limiter.clamp(dot(&level.inputs, &self.high), 32);
+            level
+                .waiting_details
+                .push_back(if self.passes(level.band, detail) {
+                    detail
+                } else {
+                    0
+                });
+            if level.finest {
+                self.afs.learn(detail);
+            }
+            let approximation = self.limiter.clamp(dot(&level.inputs, &self.low), 32);
+            let rebuilt = self.descend(coarser, approximation);
+            let detail = level.waiting_details.pop_front().unwrap_or_default();
+            shift_in(&mut level.coefficients, [rebuilt, detail]);
+        }
+        let taps = &self.synthesis[usize::from(!level.pair_complete)];
+        self.limiter.clamp(dot(&level.coefficients, taps), 32)
+    }
+
+    fn passes(&self, band: Band, detail: i32) -> bool {
+        match band {
+            Band::Zero => false,
+            Band::Threshold(counts) => detail.unsigned_abs() > counts << COEFFICIENT_FRACTION_BITS,
+            Band::Afs => self.afs.passes(detail),
+            _ => true,
+        }
+    }
+}
+
+fn shift_in<const N: usize>(window: &mut Window, newest: [i32; N]) {
+    window.copy_within(..MAX_TAPS - N, N);
+    window[..N].copy_from_slice(&newest);
+}
+
+/// The sum of products, rounded half up.
+fn dot(values: &Window, taps: &Window) -> i64 {
+    let sum: i64 = values
+        .iter()
+        .zip(taps)
+        .map(|(&value, &tap)| i64::from(value) * i64::from(tap))
+        .sum();
+    (sum + (1 << (TAP_FRACTION_BITS - 1))) >> TAP_FRACTION_BITS
+}

@@ -1,0 +1,145 @@
+//! The `model` engine: the board in plain integer Rust.
+
+mod afs;
+mod bank;
+mod envelope;
+mod extrema;
+mod registers;
+mod run;
+
+use crate::{Reading, Result, Simulator};
+use cardiosift_protocol::{
+    AdcSettings, Command, Deframer, Hello, Message, Outcome, Request, State, Status,
+};
+use registers::Registers;
+use run::Run;
+
+/// The `model` engine. It sends the same values as the circuit, but may interleave the lanes
+/// differently, and never drops a frame.
+pub struct Model {
+    hello: Hello,
+    deframer: Deframer,
+    registers: Registers,
+    status: Status,
+    run: Option<Run>,
+    flipped_bit: Option<(u64, u32)>,
+}
+
+impl Model {
+    /// Powers up a board that is what `hello` says.
+    pub fn new(hello: &Hello) -> Self {
+        Self {
+            hello: hello.clone(),
+            deframer: Deframer::default(),
+            registers: Registers::default(),
+            status: Status::default(),
+            run: None,
+            flipped_bit: None,
+        }
+    }
+
+    /// Makes a faulty board, for a check to catch: in each run, `bit` (0 to 23) of the filter bank's
+    /// result number `sample` is inverted.
+    #[must_use]
+    pub fn with_flipped_bit(self, sample: u64, bit: u32) -> Self {
+        Self {
+            flipped_bit: Some((sample, bit.min(23))),
+            ..self
+        }
+    }
+
+    fn answer(&mut self, request: Request, to_host: &mut Vec<u8>) {
+        if request.command == Command::Hello {
+            return Message::Hello(self.hello.clone()).encode(to_host);
+        }
+        self.status.tag = request.tag;
+        self.status.outcome = self.execute(request.command, to_host);
+        let saturated = self.run.as_ref().map(Run::saturated);
+        (self.status.bank_saturated, self.status.envelope_saturated) =
+            saturated.unwrap_or_default();
+        self.status.lead_off &= self.acquisition().is_some();
+        Message::Status(self.status).encode(to_host);
+    }
+
+    fn execute(&mut self, command: Command, to_host: &mut Vec<u8>) -> Outcome {
+        let status = &mut self.status;
+        let injecting = status.state == State::Running && self.registers.acquisition().is_none();
+        match (command, &mut self.run) {
+            (Command::Status, _) => {}
+            (Command::Write { address, values }, None) => self.registers.write(address, &values),
+            (Command::Start { run }, Some(_)) if run == status.run => {}
+            (Command::Start { run }, None) => {
+                let Some(settings) = self.registers.settings(&self.hello) else {
+                    return Outcome::Refused;
+                };
+                self.run = Some(Run::new(run, &settings, self.flipped_bit));
+                (status.state, status.run, status.next_block) = (State::Running, run, 0);
+            }
+            (Command::Inject { block, samples }, Some(run))
+                if injecting && block == status.next_block =>
+            {
+                samples
+                    .into_iter()
+                    .for_each(|sample| run.push(sample, false, to_host));
+                status.next_block = block.wrapping_add(1);
+            }
+            (Command::Flush, Some(run)) => {
+                if status.state == State::Running {
+                    run.flush(to_host);
+                }
+                status.state = State::Flushed;
+            }
+            (Command::Stop, _) => {
+                (self.run, status.state, status.next_block) = (None, State::Idle, 0)
+            }
+            (Command::Unknown(_), _) => return Outcome::Unknown,
+            _ => return Outcome::Refused,
+        }
+        Outcome::Done
+    }
+}
+
+impl Simulator for Model {
+    fn exchange(
+        &mut self,
+        from_host: &[u8],
+        readings: &[Reading],
+        to_host: &mut Vec<u8>,
+    ) -> Result<()> {
+        let mut requests = Vec::new();
+        self.deframer.push(from_host, |frame| {
+            requests.extend(frame.and_then(Request::decode))
+        });
+        requests
+            .into_iter()
+            .for_each(|request| self.answer(request, to_host));
+        if let (Some(_), Some(run)) = (self.acquisition(), &mut self.run) {
+            for reading in readings {
+                run.push(reading.sample << 8 >> 8, reading.lead_off, to_host);
+                self.status.lead_off = reading.lead_off;
+            }
+        }
+        Ok(())
+    }
+
+    fn acquisition(&self) -> Option<AdcSettings> {
+        self.registers
+            .acquisition()
+            .filter(|_| self.status.state == State::Running)
+    }
+}
+
+/// Clamps values to a width, and remembers whether it ever had to.
+#[derive(Default)]
+struct Limiter {
+    saturated: bool,
+}
+
+impl Limiter {
+    fn clamp(&mut self, value: i64, bits: u32) -> i32 {
+        let limit = 1 << (bits - 1);
+        let clamped = value.clamp(-limit, limit - 1);
+        self.saturated |= clamped != value;
+        clamped as i32
+    }
+}

@@ -1,0 +1,78 @@
+//! The registers, and the settings that they spell.
+
+use cardiosift_protocol::{
+    AdcSettings, Afs, Band, BankSettings, Gain, Hello, Lane, Rate, Settings, Source, register,
+};
+
+pub struct Registers([u32; 256]);
+
+impl Default for Registers {
+    fn default() -> Self {
+        Self([0; 256])
+    }
+}
+
+/// What the converter is asked for by these codes. The unused code 7 means the default.
+pub fn adc_settings(rate: u8, gain: u8, test_signal: bool) -> AdcSettings {
+    let mut settings = AdcSettings::default();
+    settings.rate = Rate::from_code(rate).unwrap_or_default();
+    settings.gain = Gain::from_code(gain).unwrap_or_default();
+    settings.test_signal = test_signal;
+    settings
+}
+
+impl Registers {
+    pub fn write(&mut self, address: u8, values: &[u32]) {
+        for (offset, &value) in values.iter().enumerate() {
+            self.0[(usize::from(address) + offset) % 256] = value;
+        }
+    }
+
+    fn field(&self, address: u8, lowest: u32, bits: u32) -> u32 {
+        self.0[usize::from(address)] >> lowest & ((1 << bits) - 1)
+    }
+
+    pub fn acquisition(&self) -> Option<AdcSettings> {
+        let field = |lowest, bits| self.field(register::SOURCE, lowest, bits) as u8;
+        (field(0, 1) == 1).then(|| adc_settings(field(1, 3), field(4, 3), field(7, 1) == 1))
+    }
+
+    /// The settings, unless the filter bank does not fit the board.
+    pub fn settings(&self, hello: &Hello) -> Option<Settings> {
+        let taps = 2 * self.field(register::SHAPE, 0, 3) as u8 + 2;
+        let levels = self.field(register::SHAPE, 4, 4) as u8;
+        if !(1..=hello.levels_for(taps.into())).contains(&levels.into()) {
+            return None;
+        }
+        let taps = (0..taps)
+            .map(|tap| self.field(register::TAPS + tap, 0, 16) as i16)
+            .collect();
+        let mut bank = BankSettings::new(taps, 0);
+        bank.bands = (0..levels)
+            .map(|level| self.band(register::BANDS + level))
+            .collect();
+        bank.keep_approximation = self.field(register::SHAPE, 8, 1) == 1;
+        bank.afs = Afs {
+            factor: self.field(register::AFS, 0, 16) as u16,
+            window_bits: self.field(register::AFS, 16, 4) as u8,
+        };
+        let mut settings = Settings::new(
+            self.acquisition().map_or(Source::Injected, Source::Adc),
+            bank,
+        );
+        let selected = |lane: &Lane| self.field(register::LANES, *lane as u32, 1) == 1;
+        settings.lanes = Lane::ALL.iter().copied().filter(selected).collect();
+        settings.frame_samples = 1 << self.field(register::FRAME, 0, 3).min(5);
+        settings.first_index = self.field(register::FIRST_INDEX, 0, 24) << 8;
+        Some(settings)
+    }
+
+    fn band(&self, address: u8) -> Band {
+        match self.field(address, 22, 2) {
+            0 => Band::Keep,
+            1 => Band::Zero,
+            2 => Band::Threshold(self.field(address, 0, 22)),
+            _ => Band::Afs,
+        }
+    }
+}

@@ -1,0 +1,112 @@
+//! One run: samples through the blocks and into frames.
+
+use super::{bank::Bank, envelope::Envelopes, extrema::Extrema, extrema::Point};
+use cardiosift_protocol::{Data, Lane, Message, Settings};
+
+pub struct Run {
+    bank: Bank,
+    extrema: Extrema,
+    envelopes: Envelopes,
+    frames: Frames,
+    filtered: u64,
+    flipped_bit: Option<(u64, u32)>,
+}
+
+impl Run {
+    pub fn new(run: u8, settings: &Settings, flipped_bit: Option<(u64, u32)>) -> Self {
+        let open = |&lane| {
+            let frame = Data::new(run, lane, settings.first_index, Vec::new());
+            settings.lanes.contains(lane).then_some(frame)
+        };
+        Self {
+            bank: Bank::new(&settings.bank),
+            extrema: Extrema::default(),
+            envelopes: Envelopes::default(),
+            frames: Frames {
+                open: Lane::ALL.iter().map(open).collect(),
+                length: settings.frame_samples.into(),
+            },
+            filtered: 0,
+            flipped_bit,
+        }
+    }
+
+    pub fn push(&mut self, sample: i32, lead_off: bool, wire: &mut Vec<u8>) {
+        if let Some(frame) = &mut self.frames.open[Lane::Raw as usize] {
+            frame.lead_off |= lead_off;
+        }
+        self.frames.push(Lane::Raw, sample, wire);
+        self.filter(sample, wire);
+    }
+
+    pub fn flush(&mut self, wire: &mut Vec<u8>) {
+        self.bank.tail().for_each(|held| self.filter(held, wire));
+        self.extrema
+            .tail()
+            .for_each(|point| self.interpolate(point, wire));
+        self.frames
+            .open
+            .iter_mut()
+            .flatten()
+            .for_each(|frame| send(frame, wire));
+    }
+
+    /// Whether the filter bank and the envelopes have saturated.
+    pub fn saturated(&self) -> (bool, bool) {
+        (self.bank.saturated(), self.envelopes.saturated())
+    }
+
+    fn filter(&mut self, sample: i32, wire: &mut Vec<u8>) {
+        let Some(mut filtered) = self.bank.push(sample) else {
+            return;
+        };
+        if let Some((_, bit)) = self.flipped_bit.filter(|&(at, _)| at == self.filtered) {
+            filtered = (filtered ^ 1 << bit) << 8 >> 8;
+        }
+        self.filtered += 1;
+        self.frames.push(Lane::Filtered, filtered, wire);
+        if let Some(point) = self.extrema.push(filtered) {
+            self.interpolate(point, wire);
+        }
+    }
+
+    fn interpolate(&mut self, point: Point, wire: &mut Vec<u8>) {
+        self.envelopes.push(point);
+        while let Some([extrema, upper, lower]) = self.envelopes.pop() {
+            self.frames.push(Lane::Extrema, extrema, wire);
+            self.frames.push(Lane::Upper, upper, wire);
+            self.frames.push(Lane::Lower, lower, wire);
+            self.frames.push(Lane::Mean, (upper + lower) >> 1, wire);
+        }
+    }
+}
+
+/// The unfinished frame of each selected lane.
+struct Frames {
+    open: Vec<Option<Data>>,
+    length: usize,
+}
+
+impl Frames {
+    fn push(&mut self, lane: Lane, value: i32, wire: &mut Vec<u8>) {
+        if let Some(frame) = &mut self.open[lane as usize] {
+            frame.samples.push(value);
+            if frame.samples.len() == self.length {
+                send(frame, wire);
+            }
+        }
+    }
+}
+
+fn send(frame: &mut Data, wire: &mut Vec<u8>) {
+    let count = frame.samples.len();
+    if count > 0 {
+        let next = Data::new(
+            frame.run,
+            frame.lane,
+            frame.index.wrapping_add(count as u32),
+            Vec::with_capacity(count),
+        );
+        Message::Data(std::mem::replace(frame, next)).encode(wire);
+    }
+}
