@@ -1,0 +1,42 @@
+//! A named constant whose value is part of its type, so that a block can derive `Default`.
+
+use super::*;
+
+#[derive(Clone)]
+pub struct Fixed<const N: usize, const VALUE: u64>(Constant<U<N>>);
+
+impl<const N: usize, const VALUE: u64> Fixed<N, VALUE> {
+    pub fn val(&self) -> U<N> {
+        const { U::new(VALUE) }
+    }
+}
+
+impl<const N: usize, const VALUE: u64> Default for Fixed<N, VALUE> {
+    fn default() -> Self {
+        const {
+            assert!(
+                U::<N>::new(VALUE).get() == VALUE,
+                "the constant does not fit"
+            )
+        };
+        Self(Constant::new(U::new(VALUE)))
+    }
+}
+
+impl<const N: usize, const VALUE: u64> Logic for Fixed<N, VALUE> {
+    fn update(&mut self) {}
+}
+
+impl<const N: usize, const VALUE: u64> Block for Fixed<N, VALUE> {
+    fn connect_all(&mut self) {}
+
+    fn update_all(&mut self) {}
+
+    fn has_changed(&self) -> bool {
+        false
+    }
+
+    fn accept(&self, name: &str, probe: &mut dyn probe::Probe) {
+        self.0.accept(name, probe);
+    }
+}

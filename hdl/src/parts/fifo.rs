@@ -1,0 +1,69 @@
+//! A queue between two valid/ready streams.
+
+use super::*;
+
+/// Holds 2^`A` words of `N` bits. A word can leave two clocks after it came, and one can pass in
+/// every clock.
+#[derive(LogicBlock, Default)]
+pub struct Fifo<const N: usize, const A: usize> {
+    /// The clock.
+    pub clock: Signal<In, Clock>,
+    /// Empties the queue.
+    pub reset: Signal<In, Bit>,
+    /// `in_data` is offered.
+    pub in_valid: Signal<In, Bit>,
+    /// The word to store.
+    pub in_data: Signal<In, U<N>>,
+    /// There is room.
+    pub in_ready: Signal<Out, Bit>,
+    /// `out_data` is the oldest word.
+    pub out_valid: Signal<Out, Bit>,
+    /// The oldest word.
+    pub out_data: Signal<Out, U<N>>,
+    /// The oldest word is taken.
+    pub out_ready: Signal<In, Bit>,
+    /// How many words wait behind the one at the output.
+    pub waiting: Signal<Out, U<A>>,
+    /// The queue holds nothing.
+    pub empty: Signal<Out, Bit>,
+    fetch: Signal<Local, Bit>,
+    head: Reg<U<A>>,
+    tail: Reg<U<A>>,
+    fetched: Reg<Bit>,
+    memory: Ram<U<N>, A>,
+}
+
+impl<const N: usize, const A: usize> Logic for Fifo<N, A> {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, head, tail, fetched);
+        clock!(self, clock, memory);
+        self.waiting.next = self.tail.q.val() - self.head.q.val();
+        self.in_ready.next = !self.waiting.val().all();
+        self.out_valid.next = self.fetched.q.val();
+        self.out_data.next = self.memory.read_data.val();
+        self.empty.next = !self.waiting.val().any() && !self.fetched.q.val();
+
+        self.memory.write.next = self.in_valid.val() && self.in_ready.val();
+        self.memory.write_address.next = self.tail.q.val();
+        self.memory.write_data.next = self.in_data.val();
+        if self.in_valid.val() && self.in_ready.val() {
+            self.tail.d.next = self.tail.q.val() + 1;
+        }
+
+        self.fetch.next =
+            self.waiting.val().any() && (!self.fetched.q.val() || self.out_ready.val());
+        self.memory.read.next = self.fetch.val();
+        self.memory.read_address.next = self.head.q.val();
+        if self.fetch.val() {
+            self.head.d.next = self.head.q.val() + 1;
+        }
+        self.fetched.d.next = self.fetch.val() || (self.fetched.q.val() && !self.out_ready.val());
+
+        if self.reset.val() {
+            self.head.d.next = 0.into();
+            self.tail.d.next = 0.into();
+            self.fetched.d.next = false;
+        }
+    }
+}

@@ -1,0 +1,26 @@
+//! What every block is made of. A block starts with `use crate::parts::*`.
+//!
+//! `#[hdl_gen]` copies expressions into Verilog almost as written, so the blocks keep to forms that
+//! mean the same in both languages:
+//!
+//! - Operands of one operation have one type. Widths change only through the casts.
+//! - A sum is put in a local before it is compared, sliced, multiplied or shifted right.
+//! - A literal never meets a signed operand: Verilog would make the operation unsigned.
+
+mod constant;
+mod fifo;
+mod memory;
+mod number;
+mod register;
+
+pub(crate) use constant::Fixed;
+pub use fifo::Fifo;
+pub(crate) use memory::{Ram, Rom, SinglePortRam};
+pub use number::{S, U};
+pub(crate) use number::{signed_cast, unsigned_cast};
+pub(crate) use register::{Reg, clock, dff_setup};
+pub(crate) use rust_hdl_core::prelude::{
+    Bit, Bits, Block, Clock, Constant, In, Local, Logic, LogicBlock, LogicState, Out, Signal,
+    Synth, ToBits, TypeDescriptor, TypeKind, VCDValue, Verilog, VerilogLiteral, ast, block, clog2,
+    hdl_gen, logic, probe, synth, type_descriptor,
+};

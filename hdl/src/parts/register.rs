@@ -1,0 +1,85 @@
+//! The register, and the macros that wire it.
+
+use super::*;
+
+/// A register that powers up at `T::default()`.
+#[derive(Clone, Default)]
+pub struct Reg<T: Synth> {
+    pub clock: Signal<In, Clock>,
+    pub d: Signal<In, T>,
+    pub q: Signal<Out, T>,
+}
+
+impl<T: Synth> Logic for Reg<T> {
+    fn update(&mut self) {
+        if self.clock.val().clk {
+            self.q.next = self.d.val();
+        }
+    }
+
+    fn connect(&mut self) {
+        self.q.connect();
+    }
+
+    fn hdl(&self) -> Verilog {
+        Verilog::Custom(format!(
+            "initial q = {};\nalways @(posedge clock) q <= d;",
+            T::default().verilog()
+        ))
+    }
+}
+
+clocked_block!(Reg<T>, [T: Synth], inputs: [d], output: q);
+
+/// Implements `Block` for a part that acts on clock edges alone. Unlike the derived one, it does no
+/// work between edges, which is most of what a simulation would otherwise spend.
+macro_rules! clocked_block {
+    ($part:ty, [$($generics:tt)*], inputs: [$($input:ident),*], output: $output:ident) => {
+        impl<$($generics)*> Block for $part {
+            fn connect_all(&mut self) {
+                self.connect();
+            }
+
+            #[inline(always)]
+            fn update_all(&mut self) {
+                self.$output.changed = false;
+                if self.clock.next != self.clock.val() {
+                    self.clock.update_all();
+                    $(self.$input.update_all();)*
+                    self.update();
+                    self.$output.update_all();
+                }
+            }
+
+            #[inline(always)]
+            fn has_changed(&self) -> bool {
+                self.$output.changed
+            }
+
+            fn accept(&self, name: &str, probe: &mut dyn probe::Probe) {
+                probe.visit_start_scope(name, self);
+                self.clock.accept("clock", probe);
+                $(self.$input.accept(stringify!($input), probe);)*
+                self.$output.accept(stringify!($output), probe);
+                probe.visit_end_scope(name, self);
+            }
+        }
+    };
+}
+
+/// Clocks registers, and makes each hold its value unless a later line assigns it.
+macro_rules! dff_setup {
+    ($block:ident, $clock:ident, $($register:ident),+) => {{
+        $($block.$register.clock.next = $block.$clock.val();)+
+        $($block.$register.d.next = $block.$register.q.val();)+
+    }};
+}
+
+/// Clocks child blocks.
+macro_rules! clock {
+    ($block:ident, $clock:ident, $($child:ident),+) => {{
+        $($block.$child.clock.next = $block.$clock.val();)+
+    }};
+}
+
+pub(crate) use {clock, clocked_block, dff_setup};
