@@ -5,7 +5,7 @@ use super::measures::{add, crossing_frequency};
 use super::settings::{check_not_negative, samples};
 use super::stream::{BlockMethod, Blocked, BoxedStage, Layout, Window};
 use super::{Report, Settings};
-use crate::emd;
+use crate::emd::{self, Stop};
 use crate::error::Result;
 use crate::filter::{Fir, HIGHEST_CUTOFF};
 use std::marker::PhantomData;
@@ -17,7 +17,7 @@ const HUM_SHARE: f64 = 0.7;
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Kozlova {
-    /// How each block is decomposed.
+    /// How each block is decomposed. Default: sifting ends at the IMF conditions, as in the paper.
     pub emd: emd::Settings,
     /// The cut-off of the FIR low-pass against hum. Default: 31 Hz.
     pub low_pass_hz: f64,
@@ -32,7 +32,10 @@ pub struct Kozlova {
 impl Default for Kozlova {
     fn default() -> Self {
         Self {
-            emd: emd::Settings::default(),
+            emd: emd::Settings {
+                stop: Stop::Imf(0.05),
+                ..emd::Settings::default()
+            },
             low_pass_hz: 31.0,
             low_pass_s: 400.0 / 360.0,
             drift_hz: 0.5,

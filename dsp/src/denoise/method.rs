@@ -83,7 +83,8 @@ impl Method {
         }
     }
 
-    /// Whether some of its settings are voltages. The others give the same result at any gain.
+    /// Whether its defaults hold voltages; see [`Settings::unknown_gain`](super::Settings). The
+    /// other methods give the same result at any gain.
     pub const fn needs_millivolts(self) -> bool {
         matches!(self, Self::Hybrid | Self::ZagoEmd)
     }

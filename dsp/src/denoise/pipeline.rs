@@ -5,7 +5,7 @@ use super::lanes::Signal;
 use super::settings::check_rate;
 use super::shrinkage::Shrinker;
 use super::stream::{BoxedStage, Chain};
-use super::{Method, Settings, kozlova};
+use super::{Method, Settings, kozlova, zago};
 use crate::error::{Result, check_positive};
 
 /// The whole method, from the raw signal.
@@ -15,7 +15,7 @@ pub(super) fn on_host(settings: &Settings, fs: f64) -> Result<BoxedStage> {
         check_positive("mains frequency", hz)?;
     }
     let method = match settings.method {
-        Method::Auto => sifting(&Settings::new(Method::Hybrid), fs, true)?,
+        Method::Auto => sifting(settings, fs, true)?,
         Method::Hybrid | Method::ZagoEmd | Method::Kozlova | Method::Perez => {
             sifting(settings, fs, true)?
         }
@@ -36,14 +36,14 @@ pub(super) fn sifting<S: Signal>(
     has_drift: bool,
 ) -> Result<BoxedStage<S>> {
     match settings.method {
-        Method::ZagoEmd => settings.zago.stage(fs, true),
+        Method::ZagoEmd => zago::stage(settings, fs, true),
         Method::Kozlova => kozlova::stage(settings, fs),
         Method::Perez => settings.perez.stage(fs),
         _ if has_drift => Ok(Chain::boxed(
             settings.drift.stage(fs, settings.live)?,
-            settings.zago.stage(fs, false)?,
+            zago::stage(settings, fs, false)?,
         )),
-        _ => settings.zago.stage(fs, false),
+        _ => zago::stage(settings, fs, false),
     }
 }
 

@@ -20,6 +20,8 @@ pub struct Settings {
     /// The mains frequency, if known. `auto` and `kozlova` remove hum by themselves and take this as
     /// a hint; the other methods gain a notch there and at the next two harmonics.
     pub mains_hz: Option<f64>,
+    /// The signal is not in mV. Zago's limits, which are voltages, then take each block to span 2 mV.
+    pub unknown_gain: bool,
     /// Keep the delay short, at some cost in speed. Wavelet thresholds then follow the last seconds.
     pub live: bool,
     /// Drift removal by wavelet, in `hybrid` and `zago-wavelet`.

@@ -1,5 +1,6 @@
 //! The EMD steps of Zago et al.: fast noise by thresholding IMFs, drift by low-passing them.
 
+use super::Settings;
 use super::lanes::{Signal, values};
 use super::measures::{crossing_frequency, mean, subtract, variance};
 use super::settings::{check_not_negative, samples};
@@ -18,6 +19,9 @@ const DRIFT_CONTEXT_S: f64 = 1.5;
 
 /// How far a cut may move in search of an isoelectric place, in seconds.
 const SEARCH_S: f64 = 1.0;
+
+/// From the lowest to the highest sample of a usual block of MIT-BIH.
+const USUAL_SPAN_MV: f64 = 2.0;
 
 /// The steps in which c2 rises from its least to its greatest value.
 const SHARE_STEPS: usize = 30;
@@ -40,9 +44,9 @@ pub struct Zago {
     pub threshold_share: Range<f64>,
     /// The threshold rises until less than this time a beat lies above it. Default: 5/360 s.
     pub kept_per_beat_s: f64,
-    /// `zago-emd`: the low-pass for the slowest component. Default: 0.8 Hz.
+    /// `zago-emd`: the low-pass for the slowest IMF. Default: 0.8 Hz.
     pub drift_hz: f64,
-    /// `zago-emd`: M, by which the cut-off falls from one component to the next. Default: 20.
+    /// `zago-emd`: M, by which the cut-off falls from one IMF to the next. Default: 20.
     pub drift_ratio: f64,
     /// `zago-emd`: the search for drift ends at a variance under this. Default: 0.00025 mV².
     pub drift_variance_mv2: f64,
@@ -64,30 +68,36 @@ impl Default for Zago {
     }
 }
 
-impl Zago {
-    /// Removes fast noise, and drift too if `with_drift`.
-    pub(super) fn stage<S: Signal>(&self, fs: f64, with_drift: bool) -> Result<BoxedStage<S>> {
-        self.check(fs)?;
-        let hop = samples("block length", self.blocks.length_s, fs)?;
-        let context_s = if with_drift {
-            DRIFT_CONTEXT_S
-        } else {
-            NOISE_CONTEXT_S
-        };
-        let layout = Layout {
-            // `Blocks::cut` leaves half a block uncut at the end of what it is shown.
-            slack: hop / 2 + (SEARCH_S * fs) as usize,
-            ..Layout::overlapped(hop, (context_s * fs) as usize)
-        };
-        Ok(Blocked::boxed(ZagoBlocks {
-            settings: self.clone(),
-            fs,
-            with_drift,
-            layout,
-            sample: PhantomData,
-        }))
-    }
+/// Removes fast noise, and drift too if `with_drift`.
+pub(super) fn stage<S: Signal>(
+    settings: &Settings,
+    fs: f64,
+    with_drift: bool,
+) -> Result<BoxedStage<S>> {
+    let zago = &settings.zago;
+    zago.check(fs)?;
+    let hop = samples("block length", zago.blocks.length_s, fs)?;
+    let context_s = if with_drift {
+        DRIFT_CONTEXT_S
+    } else {
+        NOISE_CONTEXT_S
+    };
+    let layout = Layout {
+        // `Blocks::cut` leaves half a block uncut at the end of what it is shown.
+        slack: hop / 2 + (SEARCH_S * fs) as usize,
+        ..Layout::overlapped(hop, (context_s * fs) as usize)
+    };
+    Ok(Blocked::boxed(ZagoBlocks {
+        settings: zago.clone(),
+        fs,
+        unknown_gain: settings.unknown_gain,
+        with_drift,
+        layout,
+        sample: PhantomData,
+    }))
+}
 
+impl Zago {
     fn check(&self, fs: f64) -> Result<()> {
         self.emd.check()?;
         self.blocks.cut(&[], fs)?;
@@ -120,25 +130,35 @@ impl Zago {
 struct ZagoBlocks<S> {
     settings: Zago,
     fs: f64,
+    unknown_gain: bool,
     with_drift: bool,
     layout: Layout,
     sample: PhantomData<S>,
 }
 
 impl<S> ZagoBlocks<S> {
-    /// Subtracts the low-passed components, slowest first, up to the first that holds no drift.
-    fn remove_drift<'a>(&self, clean: &mut [f64], slowest_first: impl Iterator<Item = &'a [f64]>) {
+    /// One mV, in the unit of `signal`.
+    fn millivolt(&self, signal: &[f64]) -> f64 {
+        if !self.unknown_gain {
+            return 1.0;
+        }
+        let widen = |(low, high): (f64, f64), &v: &f64| (low.min(v), high.max(v));
+        let (low, high) = signal.iter().fold((f64::MAX, f64::MIN), widen);
+        (high - low) / USUAL_SPAN_MV
+    }
+
+    /// Subtracts the low-passed IMFs, slowest first, up to the first that holds no drift.
+    fn remove_drift(&self, clean: &mut [f64], imfs: &[Vec<f64>], millivolt: f64) {
+        let least_variance = self.settings.drift_variance_mv2 * millivolt * millivolt;
         let mut hz = self.settings.drift_hz;
-        for (k, component) in slowest_first.enumerate() {
+        for imf in imfs.iter().rev() {
             let drift = match Sos::butterworth(2, Band::LowPass(hz), self.fs) {
-                Ok(low_pass) if hz * component.len() as f64 > self.fs => {
-                    low_pass.zero_phase(component)
-                }
+                Ok(low_pass) if hz * imf.len() as f64 > self.fs => low_pass.zero_phase(imf),
                 // Under one cycle a window, all that passes is the mean.
-                _ => vec![mean(component); component.len()],
+                _ => vec![mean(imf); imf.len()],
             };
             subtract(clean, &drift);
-            if k > 0 && variance(drift.iter().copied()) < self.settings.drift_variance_mv2 {
+            if variance(drift.iter().copied()) < least_variance {
                 break;
             }
             hz /= self.settings.drift_ratio;
@@ -157,8 +177,11 @@ impl<S: Signal> BlockMethod for ZagoBlocks<S> {
 
     fn cut(&self, ahead: &[S]) -> usize {
         let Layout { hop, slack, .. } = self.layout;
-        let blocks = (self.settings.blocks).cut(&values(&ahead[..hop + slack]), self.fs);
-        blocks.map_or(hop, |blocks| blocks[0].end.max(hop))
+        let signal = values(&ahead[..hop + slack]);
+        let mut blocks = self.settings.blocks;
+        blocks.level_mv *= self.millivolt(&signal);
+        let cuts = blocks.cut(&signal, self.fs);
+        cuts.map_or(hop, |blocks| blocks[0].end.max(hop))
     }
 
     fn clean(&self, window: &Window<S>) -> (Vec<f64>, ()) {
@@ -170,13 +193,14 @@ impl<S: Signal> BlockMethod for ZagoBlocks<S> {
             count as f64 * settings.kept_per_beat_s * self.fs
         });
 
+        let millivolt = self.millivolt(&signal);
         let mut clean = signal.clone();
         let mut sifter = S::sifter(window.samples, &signal, &settings.emd);
         let mut slow = Vec::new();
         let mut mean_of_sum = 0.0;
         while let Some(imf) = sifter.next_imf() {
             mean_of_sum += mean(&imf[own.clone()]);
-            if mean_of_sum.abs() >= settings.noise_mean_mv
+            if mean_of_sum.abs() >= settings.noise_mean_mv * millivolt
                 || crossing_frequency(imf, self.fs) < settings.slowest_noise_hz
             {
                 slow.extend(self.with_drift.then(|| imf.to_vec()));
@@ -190,8 +214,8 @@ impl<S: Signal> BlockMethod for ZagoBlocks<S> {
         if self.with_drift {
             let rest = sifter.finish();
             slow.extend(rest.imfs);
-            slow.push(rest.residue);
-            self.remove_drift(&mut clean, slow.iter().rev().map(Vec::as_slice));
+            subtract(&mut clean, &rest.residue);
+            self.remove_drift(&mut clean, &slow, millivolt);
         }
         (clean, ())
     }

@@ -1,8 +1,191 @@
 //! `cardiosift noise`.
 
-#[derive(clap::Args)]
-pub struct Args {}
+use crate::input::InputArgs;
+use crate::output;
+use crate::report::{UsageError, warn};
+use anyhow::{Context, Result, bail};
+use cardiosift_dsp::beats;
+use cardiosift_dsp::noise::{self, BeatNoise, Settings, Totals};
+use cardiosift_records::{Info, read_annotations};
+use serde_json::json;
+use std::path::{Path, PathBuf};
 
-pub fn run(_: Args) -> anyhow::Result<()> {
-    anyhow::bail!("`noise` is not built yet")
+#[derive(clap::Args)]
+pub struct Args {
+    /// The recording
+    file: PathBuf,
+    /// The beats to judge: a WFDB annotation file, or the CSV of `beats` [default: detect them]
+    #[arg(long, value_name = "ANNOTATIONS")]
+    beats: Option<PathBuf>,
+    /// Print the totals as JSON
+    #[arg(long)]
+    json: bool,
+    /// Write each beat's measures and verdicts as CSV; with - they take the totals' place
+    #[arg(short, long, value_name = "OUT")]
+    output: Option<PathBuf>,
+    /// Overwrite an existing file
+    #[arg(long)]
+    force: bool,
+    #[command(flatten)]
+    input: InputArgs,
+}
+
+pub fn run(args: Args) -> Result<()> {
+    let stdout = Path::new("-");
+    let table_on_stdout = args.output.as_deref() == Some(stdout);
+    if let Some(path) = &args.output {
+        if table_on_stdout && args.json {
+            bail!(UsageError(
+                "--json and -o - both want standard output; drop one".into()
+            ));
+        }
+        if !table_on_stdout
+            && !path
+                .extension()
+                .is_some_and(|e| e.eq_ignore_ascii_case("csv"))
+        {
+            bail!(UsageError(format!(
+                "{}: the table of beats is CSV; end its name in .csv",
+                path.display()
+            )));
+        }
+        output::check_file(path, args.force)?;
+    }
+    let (info, signal) = args.input.read_one(&args.file)?;
+    let name = args.file.display();
+    let peaks = match &args.beats {
+        Some(path) => annotated_beats(path, &info)?,
+        None => beats::detect(&signal, info.fs).with_context(|| name.to_string())?,
+    };
+    let settings = Settings::default();
+    let judged = noise::monitor(&signal, &peaks, info.fs, &settings)?;
+    if judged.len() < peaks.len() {
+        warn(format_args!(
+            "{name}: {} beats lie in gaps and are left out",
+            peaks.len() - judged.len()
+        ));
+    }
+    if judged.is_empty() {
+        warn(format_args!("{name}: there is no beat to judge"));
+    }
+    if info.channels[0].unit != "mV" {
+        warn(format_args!(
+            "{name}: the baseline test takes the values for mV; if they are not, give --unit or --gain"
+        ));
+    }
+    if let Some(path) = &args.output {
+        output::write_file(path, args.force, per_beat(&judged, &info))?;
+    }
+    if table_on_stdout {
+        return Ok(());
+    }
+    let totals = Totals::of(&judged);
+    let text = if args.json {
+        as_json(totals)
+    } else {
+        as_table(totals, &settings)
+    };
+    output::write_file(stdout, false, text)
+}
+
+/// The annotated beats within the part that was read, counted from its start.
+pub fn annotated_beats(path: &Path, info: &Info) -> Result<Vec<usize>> {
+    let annotations = read_annotations(path, info.fs)?;
+    let all: Vec<u64> = annotations
+        .iter()
+        .filter(|a| a.is_beat())
+        .map(|a| a.sample)
+        .collect();
+    let within = all
+        .iter()
+        .filter_map(|sample| sample.checked_sub(info.start));
+    let mut beats: Vec<usize> = within
+        .filter(|&n| n < info.samples)
+        .map(|n| n as usize)
+        .collect();
+    if beats.is_empty() && !all.is_empty() {
+        warn(format_args!(
+            "{}: none of its {} beats lies within the signal",
+            path.display(),
+            all.len()
+        ));
+    }
+    beats.sort_unstable();
+    beats.dedup();
+    Ok(beats)
+}
+
+fn as_json(totals: Totals) -> String {
+    let Totals {
+        beats,
+        gross,
+        baseline,
+        pq,
+        st,
+        ..
+    } = totals;
+    let object = json!({"beats": beats, "gross": gross, "baseline": baseline, "pq": pq, "st": st});
+    format!("{object}\n")
+}
+
+fn as_table(totals: Totals, settings: &Settings) -> String {
+    let Settings {
+        gross_ratio,
+        baseline_mv,
+        baseline_beats,
+        pq_ratio,
+        st_ratio,
+        ..
+    } = settings;
+    let rows = [
+        (
+            "gross",
+            totals.gross,
+            format!("amplitude over {gross_ratio} times the mean"),
+        ),
+        (
+            "baseline",
+            totals.baseline,
+            format!("level over {baseline_mv} mV from the last {baseline_beats} beats'"),
+        ),
+        (
+            "pq",
+            totals.pq,
+            format!("path of the PQ segment over {pq_ratio} amplitudes"),
+        ),
+        (
+            "st",
+            totals.st,
+            format!("path of the ST segment over {st_ratio} amplitudes"),
+        ),
+    ];
+    let mut text = format!("{:<9}{:>7}\n", "beats", totals.beats);
+    for (name, count, meaning) in rows {
+        let percent = 100.0 * count as f64 / totals.beats.max(1) as f64;
+        text += &format!("{name:<9}{count:>7}{percent:>7.1} %  {meaning}\n");
+    }
+    text
+}
+
+fn per_beat(judged: &[BeatNoise], info: &Info) -> String {
+    let mut text =
+        "sample,time_s,gross,baseline,pq,st,amplitude_mV,shift_mV,pq_path_mV,st_path_mV\n"
+            .to_owned();
+    for beat in judged {
+        let sample = info.start + beat.sample as u64;
+        text += &format!("{sample},{:.6}", sample as f64 / info.fs);
+        for verdict in [beat.gross, beat.baseline, beat.pq, beat.st] {
+            text += if verdict { ",1" } else { ",0" };
+        }
+        for mv in [
+            beat.amplitude_mv,
+            beat.shift_mv,
+            beat.pq_path_mv,
+            beat.st_path_mv,
+        ] {
+            text += &format!(",{mv:.6}");
+        }
+        text.push('\n');
+    }
+    text
 }

@@ -1,0 +1,124 @@
+//! Many recordings into one folder.
+
+use crate::report::{UsageError, progress};
+use anyhow::{Context, Result, bail};
+use cardiosift_records::recording_name;
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+/// The extensions that choose a format.
+pub const FORMATS: [&str; 6] = ["csv", "tsv", "hea", "edf", "bdf", "npy"];
+
+/// Whether `-o` names a folder, be it there already or not.
+pub fn is_folder(output: &Path) -> bool {
+    let text = output.as_os_str().to_string_lossy();
+    output.is_dir() || text.ends_with(std::path::is_separator)
+}
+
+/// Runs `clean(input, output)` on `workers` recordings at a time, and prints what it returns. One
+/// that fails is reported and does not stop the rest.
+pub fn run(
+    inputs: &[PathBuf],
+    folder: &Path,
+    format: &str,
+    workers: usize,
+    clean: impl Fn(&Path, &Path) -> Result<String> + Sync,
+) -> Result<()> {
+    let is_format = |format: &&str| {
+        folder
+            .extension()
+            .is_some_and(|e| e.eq_ignore_ascii_case(format))
+    };
+    if !is_folder(folder) && (folder == Path::new("-") || FORMATS.iter().any(is_format)) {
+        bail!(UsageError(format!(
+            "several recordings need a folder, not -o {}; --format then chooses the kind of file",
+            folder.display()
+        )));
+    }
+    let existed = folder.exists();
+    std::fs::create_dir_all(folder)
+        .with_context(|| format!("{}: cannot make the folder", folder.display()))?;
+
+    let outputs = outputs(inputs, folder, format);
+    let bar = progress("cleaning", Some(inputs.len() as u64));
+    let (next, failed) = (AtomicUsize::new(0), AtomicUsize::new(0));
+    // Threads of their own, because rayon would open further files while one waits for its blocks.
+    let work = || {
+        while let Some((input, output)) = inputs
+            .iter()
+            .zip(&outputs)
+            .nth(next.fetch_add(1, Ordering::Relaxed))
+        {
+            let result = refuse_to_replace(inputs, output).and_then(|()| clean(input, output));
+            bar.suspend(|| match result {
+                Ok(summary) => super::print(&summary),
+                Err(error) => {
+                    failed.fetch_add(1, Ordering::Relaxed);
+                    eprintln!("error: {error:#}");
+                }
+            });
+            bar.inc(1);
+        }
+    };
+    std::thread::scope(|scope| (0..workers).for_each(|_| drop(scope.spawn(work))));
+
+    match failed.into_inner() {
+        0 => Ok(()),
+        failed => {
+            if !existed {
+                // This fails, as it should, if any result is in the folder.
+                std::fs::remove_dir(folder).ok();
+            }
+            bail!(
+                "{failed} of {} recordings could not be cleaned",
+                inputs.len()
+            )
+        }
+    }
+}
+
+/// Each result is named after its recording. A name that is taken gets a number.
+fn outputs(inputs: &[PathBuf], folder: &Path, format: &str) -> Vec<PathBuf> {
+    let allowed = |c: char| format != "hea" || c.is_ascii_alphanumeric() || c == '-';
+    let name = |input| recording_name(input).replace(|c| !allowed(c), "_");
+    let names: Vec<String> = inputs.iter().map(name).collect();
+    // In lower case, as some file systems ignore it.
+    let own: HashSet<String> = names.iter().map(|name| name.to_lowercase()).collect();
+    let mut taken = HashSet::new();
+    let unique = |name: &String| {
+        let numbered = (2..).map(|number| format!("{name}_{number}"));
+        let spare = numbered.filter(|spare| !own.contains(&spare.to_lowercase()));
+        let mut candidates = std::iter::once(name.clone()).chain(spare);
+        let free = candidates.find(|candidate| taken.insert(candidate.to_lowercase()));
+        folder.join(format!(
+            "{}.{format}",
+            free.expect("the numbers do not end")
+        ))
+    };
+    names.iter().map(unique).collect()
+}
+
+/// Not even `--force` puts a result in the place of a raw recording.
+pub fn refuse_to_replace(inputs: &[PathBuf], output: &Path) -> Result<()> {
+    let Ok(target) = output.canonicalize() else {
+        return Ok(());
+    };
+    let is_wfdb = |path: &Path| path.extension().is_some_and(|e| e == "hea" || e == "dat");
+    let is_target = |input: &PathBuf| {
+        let mut files = vec![input.clone()];
+        if is_wfdb(input) || !input.is_file() {
+            files.extend(["hea", "dat"].map(|extension| input.with_extension(extension)));
+        }
+        files
+            .iter()
+            .any(|file| file.canonicalize().is_ok_and(|file| file == target))
+    };
+    if inputs.iter().any(is_target) {
+        bail!(
+            "{}: the result would replace a recording that is being cleaned; choose another place with -o",
+            output.display()
+        );
+    }
+    Ok(())
+}

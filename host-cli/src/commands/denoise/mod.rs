@@ -1,0 +1,90 @@
+//! `cardiosift denoise`.
+
+mod batch;
+mod cleaner;
+mod job;
+pub mod method;
+
+use crate::input::{self, InputArgs};
+use crate::output::OutputArgs;
+use crate::plot::PlotFile;
+use crate::report::UsageError;
+use anyhow::{Result, bail};
+use job::Job;
+use method::MethodArgs;
+use std::io::Write;
+use std::num::NonZero;
+use std::path::{Path, PathBuf};
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// Recordings, or folders of them. For more than one, OUT is a folder
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
+    #[command(flatten)]
+    output: OutputArgs,
+    /// The kind of file to write when OUT is a folder; hea is WFDB [default: csv]
+    #[arg(long, value_parser = batch::FORMATS)]
+    format: Option<String>,
+    /// Draw the raw signal behind the clean one, as .png or .svg
+    #[arg(long, value_name = "FILE")]
+    plot: Option<PathBuf>,
+    /// Threads to work on [default: one a core]
+    #[arg(long, value_name = "N")]
+    threads: Option<NonZero<u8>>,
+    #[command(flatten)]
+    method: MethodArgs,
+    #[command(flatten)]
+    input: InputArgs,
+}
+
+pub fn run(args: Args) -> Result<()> {
+    let job = Job {
+        args: &args,
+        settings: args.method.settings()?,
+    };
+    if let Some(threads) = args.threads {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.get().into());
+        pool.build_global()?;
+    }
+    let inputs = input::recordings(&args.files)?;
+    let output = &args.output.output;
+    let plot = || {
+        (args.plot.as_ref())
+            .map(|path| PlotFile::new(path, args.output.force))
+            .transpose()
+    };
+    let several = inputs.len() > 1;
+    if several && args.plot.is_some() {
+        bail!(UsageError(
+            "--plot draws one recording; name just that one".into()
+        ));
+    }
+    let from_folder = args.files.iter().any(|path| path.is_dir()) && output.extension().is_none();
+    if several || batch::is_folder(output) || (from_folder && output != Path::new("-")) {
+        let format = args.format.as_deref().unwrap_or("csv");
+        let workers = rayon::current_num_threads();
+        return batch::run(&inputs, output, format, workers, |input, output| {
+            job.run(input, output, plot()?, false)
+        });
+    }
+    if args.format.is_some() {
+        bail!(UsageError(
+            "--format goes with a folder, such as -o clean/; a file's extension chooses its format"
+                .into()
+        ));
+    }
+    batch::refuse_to_replace(&inputs, output)?;
+    let summary = job.run(&inputs[0], output, plot()?, true)?;
+    if output == Path::new("-") {
+        eprintln!("{summary}");
+    } else {
+        print(&summary);
+    }
+    Ok(())
+}
+
+/// The results are in files, so a reader that has left is no reason to stop.
+fn print(summary: &str) {
+    writeln!(std::io::stdout(), "{summary}").ok();
+}
