@@ -1,8 +1,0 @@
-//! `cardiosift reproduce`.
-
-#[derive(clap::Args)]
-pub struct Args {}
-
-pub fn run(_: Args) -> anyhow::Result<()> {
-    anyhow::bail!("`reproduce` is not built yet")
-}

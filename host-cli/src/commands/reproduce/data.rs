@@ -1,0 +1,93 @@
+//! The records that the experiments read, and those that they lack.
+
+use crate::report::warn;
+use anyhow::{Result, ensure};
+use cardiosift_records::{self as records, ReadOptions, Selection};
+use std::path::{Path, PathBuf};
+
+pub const MITDB_HZ: f64 = 360.0;
+pub const PTB_HZ: f64 = 1000.0;
+const PTB_RECORD: &str = "ptbdb/patient001/s0010_re";
+
+pub struct Data<'a> {
+    folder: &'a Path,
+    lacking: Vec<String>,
+}
+
+impl<'a> Data<'a> {
+    pub fn new(folder: &'a Path) -> Self {
+        Self {
+            folder,
+            lacking: Vec::new(),
+        }
+    }
+
+    /// The first `samples` of an MIT-BIH record's first lead, in mV.
+    pub fn mitdb(&mut self, record: u16, samples: usize) -> Option<Vec<f64>> {
+        self.load(&format!("mitdb/{record}"), "hea", |path| {
+            lead(path, "0", MITDB_HZ, samples)
+        })
+    }
+
+    /// The beats that the database's cardiologists marked.
+    pub fn mitdb_beats(&mut self, record: u16) -> Option<Vec<usize>> {
+        self.load(&format!("mitdb/{record}"), "atr", |path| {
+            let annotations = records::read_annotations(path, MITDB_HZ)?;
+            let beats = annotations.iter().filter(|annotation| annotation.is_beat());
+            Ok(beats.map(|beat| beat.sample as usize).collect())
+        })
+    }
+
+    /// Lead ii of the PTB record, in mV.
+    pub fn ptb(&mut self) -> Option<Vec<f64>> {
+        self.load(PTB_RECORD, "hea", |path| lead(path, "ii", PTB_HZ, 38_400))
+    }
+
+    fn load<T>(
+        &mut self,
+        name: &str,
+        extension: &str,
+        read: impl Fn(&Path) -> Result<T>,
+    ) -> Option<T> {
+        let path: PathBuf = self.folder.join(format!("{name}.{extension}"));
+        let result = path.exists().then(|| read(&path));
+        if let Some(Ok(found)) = result {
+            return Some(found);
+        }
+        if !self.lacking.iter().any(|known| known == name) {
+            if let Some(Err(error)) = result {
+                warn(format_args!("{error:#}"));
+            }
+            self.lacking.push(name.to_owned());
+        }
+        None
+    }
+
+    pub fn lacking_names(&self) -> &[String] {
+        &self.lacking
+    }
+
+    /// Names what was absent or unreadable, and how to get it.
+    pub fn lacking(&self) -> Option<String> {
+        let (folder, names) = (self.folder.display(), self.lacking.join(" "));
+        (!names.is_empty()).then(|| {
+            format!(
+                "{folder} lacks records; get them with `cardiosift download {names} -o {folder}`"
+            )
+        })
+    }
+}
+
+fn lead(path: &Path, channel: &str, fs: f64, samples: usize) -> Result<Vec<f64>> {
+    let options = ReadOptions::with_channel(Selection::Named(channel.to_owned()));
+    let mut reader = records::Reader::open(path, &options)?;
+    let name = path.display().to_string();
+    reader.on_notice(move |notice| warn(format_args!("{name}: {notice}")));
+    let signal = reader.next_block(samples)?.unwrap_or_default().concat();
+    ensure!(
+        reader.info().fs == fs && signal.len() == samples && signal.iter().all(|v| v.is_finite()),
+        "{}: this is not the database's record, which has {samples} unbroken samples or more at {fs} Hz",
+        path.display()
+    );
+    Ok(signal)
+}
