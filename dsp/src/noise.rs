@@ -16,20 +16,20 @@
 
 use crate::error::{Error, check_positive};
 use std::collections::VecDeque;
-use std::ops::Range;
+use std::ops::RangeInclusive;
 
-/// Windows, in seconds from the R peak, and limits. The defaults are the paper's.
+/// Windows, in seconds from the R peak with both ends included, and limits. The defaults are the paper's.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Settings {
     /// Where the peak-to-peak amplitude is taken: −0.12 to 0.32 s.
-    pub beat_s: Range<f64>,
+    pub beat_s: RangeInclusive<f64>,
     /// Where the level is taken: 0 to 0.12 s.
-    pub level_s: Range<f64>,
+    pub level_s: RangeInclusive<f64>,
     /// The PQ segment: −0.12 to −0.06 s.
-    pub pq_s: Range<f64>,
+    pub pq_s: RangeInclusive<f64>,
     /// The ST segment: 0.06 to 0.32 s.
-    pub st_s: Range<f64>,
+    pub st_s: RangeInclusive<f64>,
     /// Gross noise is an amplitude over this many times the recording's mean: 2.
     pub gross_ratio: f64,
     /// A baseline shift is a level further than this from the recent beats' mean: 0.4 mV.
@@ -45,10 +45,10 @@ pub struct Settings {
 impl Default for Settings {
     fn default() -> Self {
         Self {
-            beat_s: -0.12..0.32,
-            level_s: 0.0..0.12,
-            pq_s: -0.12..-0.06,
-            st_s: 0.06..0.32,
+            beat_s: -0.12..=0.32,
+            level_s: 0.0..=0.12,
+            pq_s: -0.12..=-0.06,
+            st_s: 0.06..=0.32,
             gross_ratio: 2.0,
             baseline_mv: 0.4,
             baseline_beats: 10,
@@ -129,9 +129,10 @@ pub fn monitor(
         if !signal.get(sample).is_some_and(|peak| peak.is_finite()) {
             continue;
         }
-        let window = |span: &Range<f64>| {
-            let at = |s: f64| ((sample as f64 + (s * fs).round()) as usize).min(signal.len());
-            &signal[at(span.start)..at(span.end).max(at(span.start))]
+        let window = |span: &RangeInclusive<f64>| {
+            let at = |steps: f64| ((sample as f64 + steps) as usize).min(signal.len());
+            let first = at((span.start() * fs).round());
+            &signal[first..at((span.end() * fs).round() + 1.0).max(first)]
         };
         let level = mean(present(window(&settings.level_s))).unwrap_or(signal[sample]);
         let shift_mv = level - mean(recent_levels.iter().copied()).unwrap_or(level);

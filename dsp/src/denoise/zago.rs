@@ -38,7 +38,7 @@ pub struct Zago {
     /// c1: fast IMFs count as noisy while the mean of their sum is under this. Default: 0.0035 mV.
     pub noise_mean_mv: f64,
     /// An IMF slower than this never counts as noisy, which protects the P and T waves. The paper
-    /// has no such limit; 0 gives its rule alone. Default: 20 Hz.
+    /// has no such limit; 0 gives its rule alone. Default: 30 Hz.
     pub slowest_noise_hz: f64,
     /// c2: the threshold as a share of an IMF's peak, from least to greatest. Default: 0.1 to 0.4.
     pub threshold_share: Range<f64>,
@@ -58,7 +58,7 @@ impl Default for Zago {
             blocks: Blocks::default(),
             emd: emd::Settings::default(),
             noise_mean_mv: 0.7 / 200.0,
-            slowest_noise_hz: 20.0,
+            slowest_noise_hz: 30.0,
             threshold_share: 0.1..0.4,
             kept_per_beat_s: 5.0 / 360.0,
             drift_hz: 0.8,

@@ -121,6 +121,7 @@ fn set_high_pass(settings: &mut Settings, hz: f64) -> bool {
 
 fn set_low_pass(settings: &mut Settings, hz: f64) -> bool {
     match settings.method {
+        Method::Hybrid | Method::ZagoEmd => settings.zago.slowest_noise_hz = hz,
         Method::Kozlova => settings.kozlova.low_pass_hz = hz,
         Method::Perez => settings.perez.fastest_hz = hz,
         Method::Butterworth => settings.butterworth.low_pass_hz = hz,

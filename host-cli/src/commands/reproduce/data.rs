@@ -3,7 +3,7 @@
 use crate::report::warn;
 use anyhow::{Result, ensure};
 use cardiosift_records::{self as records, ReadOptions, Selection};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 pub const MITDB_HZ: f64 = 360.0;
 pub const PTB_HZ: f64 = 1000.0;
@@ -49,8 +49,11 @@ impl<'a> Data<'a> {
         extension: &str,
         read: impl Fn(&Path) -> Result<T>,
     ) -> Option<T> {
-        let path: PathBuf = self.folder.join(format!("{name}.{extension}"));
-        let result = path.exists().then(|| read(&path));
+        // PhysioNet has a folder for each patient of PTB, which copies often leave out.
+        let places = [name.to_owned(), name.replace("/patient001", "")];
+        let mut paths =
+            (places.iter()).map(|place| self.folder.join(format!("{place}.{extension}")));
+        let result = paths.find(|path| path.exists()).map(|path| read(&path));
         if let Some(Ok(found)) = result {
             return Some(found);
         }
