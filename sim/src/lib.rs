@@ -21,7 +21,9 @@
 mod engine;
 mod error;
 mod model;
+mod wire;
 
 pub use engine::{Engine, Reading, Simulator};
 pub use error::{Error, Result};
 pub use model::Model;
+pub use wire::Wire;

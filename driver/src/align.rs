@@ -1,0 +1,106 @@
+//! Puts the frames of one run side by side, by their indices.
+
+use crate::Block;
+use cardiosift_protocol::number::{LONGEST_GAP, LOOK_AHEAD};
+use cardiosift_protocol::{Data, Lane, Settings};
+use std::collections::VecDeque;
+
+/// The most samples in a block, so that a long gap takes no memory.
+const LONGEST_BLOCK: u64 = 1 << 14;
+
+/// A bound on how far the envelopes lag behind the filtered lane: each needs its look-ahead of
+/// knots, and every second knot may belong to the other.
+pub(crate) const ENVELOPE_LAG: u64 = 2 * (LOOK_AHEAD as u64 + 3) * LONGEST_GAP as u64;
+
+/// Positions count the samples of the run from 0, and do not wrap.
+pub(crate) struct Aligner {
+    queues: Vec<Queue>,
+    first_index: u32,
+    /// A lane that is further behind than this has lost its frames.
+    longest_lag: u64,
+    taken: u64,
+}
+
+struct Queue {
+    lane: Lane,
+    frames: VecDeque<(u64, Vec<i32>)>,
+    /// Every value before this has come or is lost.
+    end: u64,
+}
+
+impl Aligner {
+    pub fn new(settings: &Settings) -> Self {
+        let queue = |lane| Queue {
+            lane,
+            frames: VecDeque::new(),
+            end: 0,
+        };
+        Self {
+            queues: settings.lanes.iter().map(queue).collect(),
+            first_index: settings.first_index,
+            longest_lag: settings.bank.delay() as u64 + 4 * ENVELOPE_LAG,
+            taken: 0,
+        }
+    }
+
+    /// Where a frame belongs, unless it is a repeat or was not asked for.
+    pub fn position(&self, data: &Data) -> Option<u64> {
+        let queue = self.queues.iter().find(|queue| queue.lane == data.lane)?;
+        let expected = self.first_index.wrapping_add(queue.end as u32);
+        let skipped = u64::try_from(data.index.wrapping_sub(expected) as i32).ok()?;
+        (data.lead == 0).then_some(queue.end + skipped)
+    }
+
+    /// Files a frame at its [`position`](Self::position).
+    pub fn insert(&mut self, position: u64, data: Data) {
+        let end = position + data.samples.len() as u64;
+        if let Some(queue) = self.queues.iter_mut().find(|queue| queue.lane == data.lane) {
+            queue.end = end;
+            queue.frames.push_back((position, data.samples));
+        }
+        // The raw lane leads, and its gaps are told as they are found.
+        for queue in self.queues.iter_mut().filter(|q| q.lane != Lane::Raw) {
+            queue.end = queue.end.max(end.saturating_sub(self.longest_lag));
+        }
+    }
+
+    /// Gives up on the values before `end` that have not come.
+    pub fn close(&mut self, end: u64) {
+        self.queues.iter_mut().for_each(|queue| queue.end = end);
+    }
+
+    /// The next samples that every lane has reached, numbered from `base`.
+    pub fn take(&mut self, base: u64) -> Option<Block> {
+        let reached = self.queues.iter().map(|queue| queue.end).min()?;
+        let (from, to) = (self.taken, reached.min(self.taken + LONGEST_BLOCK));
+        if to <= from {
+            return None;
+        }
+        let mut block = Block {
+            start: base + from,
+            ..Block::default()
+        };
+        for queue in &mut self.queues {
+            block.lanes[queue.lane as usize] = queue.take(from, to);
+        }
+        self.taken = to;
+        Some(block)
+    }
+}
+
+impl Queue {
+    fn take(&mut self, from: u64, to: u64) -> Vec<Option<i32>> {
+        let mut values = vec![None; (to - from) as usize];
+        while let Some((start, samples)) = self.frames.front() {
+            let wanted = (*start..).zip(samples);
+            for (position, &sample) in wanted.filter(|(at, _)| (from..to).contains(at)) {
+                values[(position - from) as usize] = Some(sample);
+            }
+            if start + samples.len() as u64 > to {
+                break;
+            }
+            self.frames.pop_front();
+        }
+        values
+    }
+}

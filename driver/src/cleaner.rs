@@ -1,0 +1,186 @@
+//! Cleaning a recording with a board's help.
+
+use crate::{Block, Board, Injection, Result, Scale, share};
+use cardiosift_dsp::denoise::{self, Continuation, Denoiser, Report};
+use cardiosift_protocol::{Lane, Settings, Source};
+use std::collections::VecDeque;
+use std::ops::Range;
+
+/// The board is given a line across a gap up to this long, and starts afresh after a longer one.
+const LONGEST_BRIDGE_S: f64 = 0.05;
+
+/// Cleans a recording in pieces, as a [`Denoiser`] does, while a board does its share of the method.
+///
+/// The output is aligned with the input. A sample that is not finite is a gap, and comes out as NaN.
+pub struct Cleaner(Way);
+
+enum Way {
+    Host(Denoiser),
+    Shared(Box<Shared>),
+}
+
+struct Shared {
+    injection: Injection,
+    continuation: Continuation,
+    input_scale: Scale,
+    output_scale: Scale,
+    longest_bridge: usize,
+    /// The latest sample, while a run is open.
+    last: Option<i32>,
+    /// Missing samples since then, which may yet be bridged.
+    missing: usize,
+    injected: u64,
+    /// The injected samples that stand for missing ones, and have not come back.
+    bridges: VecDeque<Range<u64>>,
+    lost: usize,
+    saturated: bool,
+}
+
+impl Cleaner {
+    /// Takes a method or its full settings, the sample rate, and a scale that holds the signal.
+    pub fn new(
+        board: Board,
+        method: impl Into<denoise::Settings>,
+        fs: f64,
+        scale: Scale,
+    ) -> Result<Self> {
+        let method = method.into();
+        let Some((share, bank)) = share::plan(board.hello(), &method, fs, scale)? else {
+            return Ok(Self(Way::Host(Denoiser::new(method, fs)?)));
+        };
+        let mut settings = Settings::new(Source::Injected, bank);
+        let mean = share.first_sift.then_some(Lane::Mean);
+        settings.lanes = mean.into_iter().chain([Lane::Filtered]).collect();
+        Ok(Self(Way::Shared(Box::new(Shared {
+            injection: board.inject(&settings)?,
+            continuation: Continuation::new(&share)?,
+            input_scale: scale,
+            output_scale: if share.drop_approximation {
+                Scale::with_step(scale.step())
+            } else {
+                scale
+            },
+            longest_bridge: (LONGEST_BRIDGE_S * fs) as usize,
+            last: None,
+            missing: 0,
+            injected: 0,
+            bridges: VecDeque::new(),
+            lost: 0,
+            saturated: false,
+        }))))
+    }
+
+    /// Takes the next samples, and appends to `out` those that are now clean.
+    pub fn push(&mut self, samples: &[f64], out: &mut Vec<f64>) -> Result<()> {
+        match &mut self.0 {
+            Way::Host(denoiser) => denoiser.push(samples, out),
+            Way::Shared(shared) => {
+                for stretch in samples.chunk_by(|a, b| a.is_finite() == b.is_finite()) {
+                    if stretch[0].is_finite() {
+                        shared.take_present(stretch, out)?;
+                    } else {
+                        shared.take_missing(stretch.len(), out)?;
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Ends the signal, and appends all that is still owed.
+    pub fn finish(&mut self, out: &mut Vec<f64>) -> Result<()> {
+        match &mut self.0 {
+            Way::Host(denoiser) => denoiser.finish(out),
+            Way::Shared(shared) => {
+                shared.end_run(out)?;
+                shared.continuation.finish(out);
+            }
+        }
+        Ok(())
+    }
+
+    /// What there is to tell so far, of the method, the board and the link.
+    pub fn report(&self) -> Report {
+        match &self.0 {
+            Way::Host(denoiser) => {
+                let mut report = denoiser.report();
+                let notice = "the board has no share in this method, so the host does all of it";
+                report.notices.push(notice.to_owned());
+                report
+            }
+            Way::Shared(shared) => shared.report(),
+        }
+    }
+}
+
+impl Shared {
+    fn take_present(&mut self, samples: &[f64], out: &mut Vec<f64>) -> Result<()> {
+        let counts = samples.iter().map(|&value| self.input_scale.count(value));
+        let mut counts: Vec<i32> = counts.collect::<Result<_>>()?;
+        let missing = std::mem::take(&mut self.missing);
+        if let Some(last) = self.last.filter(|_| missing > 0) {
+            let slope = f64::from(counts[0] - last) / (missing + 1) as f64;
+            let line = (1..=missing).map(|step| last + (slope * step as f64).round() as i32);
+            counts.splice(..0, line);
+            self.bridges
+                .push_back(self.injected..self.injected + missing as u64);
+        }
+        self.last = counts.last().copied();
+        self.injected += counts.len() as u64;
+        let block = self.injection.push(&counts)?;
+        self.carry_on(&block, out);
+        Ok(())
+    }
+
+    fn take_missing(&mut self, count: usize, out: &mut Vec<f64>) -> Result<()> {
+        self.missing += count;
+        if self.last.is_none() || self.missing > self.longest_bridge {
+            self.end_run(out)?;
+        }
+        Ok(())
+    }
+
+    fn end_run(&mut self, out: &mut Vec<f64>) -> Result<()> {
+        self.last = None;
+        let block = self.injection.finish()?;
+        self.carry_on(&block, out);
+        let status = self.injection.health().status;
+        self.saturated |= status.bank_saturated || status.envelope_saturated;
+        let gap = vec![f64::NAN; std::mem::take(&mut self.missing)];
+        self.continuation.push(&gap, &gap, out);
+        Ok(())
+    }
+
+    fn carry_on(&mut self, block: &Block, out: &mut Vec<f64>) {
+        let mut filtered = block.values(Lane::Filtered, self.output_scale);
+        let mean = block.values(Lane::Mean, self.output_scale);
+        let is_lost =
+            |&at: &usize| filtered[at].is_nan() || mean.get(at).is_some_and(|m| m.is_nan());
+        self.lost += (0..block.len()).filter(is_lost).count();
+        while let Some(bridge) = self.bridges.front() {
+            let within = |at: u64| (at.clamp(block.start(), block.end()) - block.start()) as usize;
+            filtered[within(bridge.start)..within(bridge.end)].fill(f64::NAN);
+            if bridge.end > block.end() {
+                break;
+            }
+            self.bridges.pop_front();
+        }
+        self.continuation.push(&filtered, &mean, out);
+    }
+
+    fn report(&self) -> Report {
+        let mut report = self.continuation.report();
+        if self.saturated {
+            let notice = "the board's arithmetic saturated, so the largest swings are flattened";
+            report.notices.push(notice.to_owned());
+        }
+        if self.lost > 0 {
+            report.notices.push(format!(
+                "{} samples were damaged on their way back from the board, and are left missing; \
+                 check the cable and run it again",
+                self.lost
+            ));
+        }
+        report
+    }
+}

@@ -1,0 +1,161 @@
+//! Sending samples through a board.
+
+use crate::align::Aligner;
+use crate::board::{LONGEST_WORK, RETRY};
+use crate::{Block, Board, Error, Health, Result};
+use cardiosift_protocol::{Command, MAX_WORDS, Outcome, Settings, Source, State};
+
+/// What a request takes on the wire beside its samples.
+const REQUEST_OVERHEAD: usize = 10;
+
+/// A board that processes the host's samples. Lost requests are sent again.
+///
+/// The blocks that it returns follow each other, and are numbered from the first sample pushed.
+pub struct Injection {
+    board: Board,
+    settings: Settings,
+    run: Option<Run>,
+    /// Samples of the runs that are finished.
+    finished: u64,
+}
+
+struct Run {
+    number: u8,
+    aligner: Aligner,
+    next_block: u8,
+    length: u64,
+}
+
+impl Board {
+    /// Gets ready to process injected samples, whatever source `settings` name. Fails if the board
+    /// cannot hold them.
+    pub fn inject(self, settings: &Settings) -> Result<Injection> {
+        let mut settings = settings.clone();
+        settings.source = Source::Injected;
+        settings.commands(self.hello())?;
+        Ok(Injection {
+            board: self,
+            settings,
+            run: None,
+            finished: 0,
+        })
+    }
+}
+
+impl Injection {
+    /// Sends 24-bit samples, and returns what all lanes have reached so far.
+    pub fn push(&mut self, samples: &[i32]) -> Result<Block> {
+        if samples.is_empty() {
+            return Ok(Block::default());
+        }
+        let mut run = match self.run.take() {
+            Some(run) => run,
+            None => self.start()?,
+        };
+        run.length += samples.len() as u64;
+        self.deliver(&mut run, samples)?;
+        let block = self.collect(&mut run);
+        self.run = Some(run);
+        Ok(block)
+    }
+
+    /// Ends the signal, and returns the rest of every lane. A later push begins a new signal.
+    pub fn finish(&mut self) -> Result<Block> {
+        let Some(mut run) = self.run.take() else {
+            return Ok(Block::default());
+        };
+        self.board.flush(run.number, LONGEST_WORK)?;
+        let mut block = self.collect(&mut run);
+        run.aligner.close(run.length);
+        block.append(self.collect(&mut run));
+        self.finished += run.length;
+        Ok(block)
+    }
+
+    /// The state of the link and the board.
+    pub fn health(&self) -> Health {
+        self.board.health()
+    }
+
+    /// Gives the board back.
+    pub fn into_board(self) -> Board {
+        self.board
+    }
+
+    fn start(&mut self) -> Result<Run> {
+        let number = self.board.prepare(&self.settings)?;
+        self.board.data.clear();
+        self.board.order(&Command::Start { run: number })?;
+        Ok(Run {
+            number,
+            aligner: Aligner::new(&self.settings),
+            next_block: 0,
+            length: 0,
+        })
+    }
+
+    /// Go-back-N: blocks are sent ahead as far as the window allows, and after a refusal again from
+    /// the first that the board lacks.
+    fn deliver(&mut self, run: &mut Run, samples: &[i32]) -> Result<()> {
+        let board = &mut self.board;
+        // Room is left for the requests that ask after a lost one.
+        let window = usize::from(board.hello().window_bytes) * 15 / 16;
+        let words = ((window / 4).saturating_sub(REQUEST_OVERHEAD) / 3).clamp(1, MAX_WORDS);
+        let blocks: Vec<&[i32]> = samples.chunks(words).collect();
+        let cost = REQUEST_OVERHEAD + 3 * words;
+        let first = run.next_block;
+        let number = |block: usize| first.wrapping_add(block as u8);
+        let (mut queued, mut sent, mut refused) = (0, 0, false);
+        let mut progress_at = board.link.now();
+        let mut asked_at = progress_at;
+        while queued < blocks.len() {
+            if board.unanswered_bytes() == 0 {
+                (sent, refused) = (queued, false);
+            }
+            let fits = |bytes: usize| bytes == 0 || bytes + cost <= window;
+            while !refused && sent < blocks.len().min(queued + 64) && fits(board.unanswered_bytes())
+            {
+                let (block, samples) = (number(sent), blocks[sent].to_vec());
+                board.send(Command::Inject { block, samples })?;
+                sent += 1;
+            }
+            let frames = board.data.len();
+            let answered = board.receive()?;
+            let (now, status) = (board.link.now(), board.health.status);
+            let taken = usize::from(status.next_block.wrapping_sub(number(queued)));
+            if answered {
+                if status.run != run.number || status.state != State::Running {
+                    return Err(Error::Reset(board.name()));
+                }
+                queued = (queued + taken).min(blocks.len());
+                sent = sent.max(queued);
+                refused |= status.outcome != Outcome::Done;
+                asked_at = now;
+            }
+            if (answered && taken > 0) || board.data.len() > frames {
+                progress_at = now;
+            } else if now.saturating_sub(progress_at) > LONGEST_WORK {
+                return Err(Error::Silent(board.name()));
+            } else if now.saturating_sub(asked_at) > RETRY {
+                board.send(Command::Status)?;
+                asked_at = now;
+            }
+        }
+        run.next_block = number(blocks.len());
+        Ok(())
+    }
+
+    fn collect(&mut self, run: &mut Run) -> Block {
+        for (_, data) in self.board.data.drain(..) {
+            let inside = |position: &u64| position + data.samples.len() as u64 <= run.length;
+            if let Some(position) = run.aligner.position(&data).filter(inside) {
+                run.aligner.insert(position, data);
+            }
+        }
+        let mut block = Block::default();
+        while let Some(next) = run.aligner.take(self.finished) {
+            block.append(next);
+        }
+        block
+    }
+}

@@ -1,0 +1,59 @@
+//! The byte stream to a board.
+
+use std::io::{self, ErrorKind, Read, Write};
+use std::sync::LazyLock;
+use std::time::{Duration, Instant};
+
+/// A byte stream to a board, and the clock by which the driver judges it.
+///
+/// A read with nothing to give must fail within about 50 ms, with [`ErrorKind::TimedOut`] if it has
+/// waited and with [`ErrorKind::WouldBlock`] if it has not. Any other error, or the end of the
+/// stream, means that the link is lost.
+pub trait Link: Read + Write + Send {
+    /// What errors call this link.
+    fn name(&self) -> String;
+
+    /// Connects again after the link was lost. [`ErrorKind::Unsupported`] ends the attempts.
+    fn reopen(&mut self) -> io::Result<()> {
+        Err(ErrorKind::Unsupported.into())
+    }
+
+    /// The time since any fixed moment. A simulation may keep a time of its own.
+    fn now(&self) -> Duration {
+        static ORIGIN: LazyLock<Instant> = LazyLock::new(Instant::now);
+        ORIGIN.elapsed()
+    }
+
+    /// Lets time pass.
+    fn wait(&mut self, time: Duration) {
+        std::thread::sleep(time);
+    }
+}
+
+/// Any byte stream, under a name.
+pub(crate) struct Named<S> {
+    pub name: String,
+    pub stream: S,
+}
+
+impl<S: Read> Read for Named<S> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.stream.read(buffer)
+    }
+}
+
+impl<S: Write> Write for Named<S> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.stream.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.stream.flush()
+    }
+}
+
+impl<S: Read + Write + Send> Link for Named<S> {
+    fn name(&self) -> String {
+        self.name.clone()
+    }
+}

@@ -1,0 +1,144 @@
+//! A serial port as a link.
+
+use crate::{Error, Link, Result};
+use serialport::{ClearBuffer, SerialPort};
+use std::io::{self, ErrorKind, Read, Write};
+use std::time::Duration;
+
+const READ_TIMEOUT: Duration = Duration::from_millis(20);
+/// A port is often busy for a moment after it appears, while a modem manager probes it.
+const BUSY_ATTEMPTS: usize = 5;
+const BUSY_PAUSE: Duration = Duration::from_millis(200);
+
+pub(crate) struct Serial {
+    path: String,
+    baud: u32,
+    port: Option<Box<dyn SerialPort>>,
+}
+
+impl Serial {
+    pub fn open(path: &str, baud: u32) -> Result<Self> {
+        let mut opened = connect(path, baud);
+        for _ in 1..BUSY_ATTEMPTS {
+            if opened.as_ref().is_err_and(|error| is_busy(path, error)) {
+                std::thread::sleep(BUSY_PAUSE);
+                opened = connect(path, baud);
+            }
+        }
+        let port = opened.map_err(|error| Error::Port {
+            port: path.to_owned(),
+            problem: explain(path, baud, &error),
+        })?;
+        Ok(Self {
+            path: path.to_owned(),
+            baud,
+            port: Some(port),
+        })
+    }
+
+    fn port(&mut self) -> io::Result<&mut Box<dyn SerialPort>> {
+        self.port.as_mut().ok_or(ErrorKind::NotConnected.into())
+    }
+}
+
+impl Read for Serial {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.port()?.read(buffer)
+    }
+}
+
+impl Write for Serial {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.port()?.write(bytes)
+    }
+
+    /// Written bytes are on their way already, and waiting for them could block for good.
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+impl Link for Serial {
+    fn name(&self) -> String {
+        self.path.clone()
+    }
+
+    fn reopen(&mut self) -> io::Result<()> {
+        // While the old port is held, the system gives the returning device another name.
+        self.port = None;
+        self.port = Some(connect(&self.path, self.baud)?);
+        Ok(())
+    }
+}
+
+fn connect(path: &str, baud: u32) -> serialport::Result<Box<dyn SerialPort>> {
+    let port = open_alone(serialport::new(path, baud).timeout(READ_TIMEOUT))?;
+    port.clear(ClearBuffer::All)?;
+    Ok(port)
+}
+
+/// Locks the port with `flock` alone. The exclusive mode of the terminal itself would outlive a
+/// killed program on a pseudo-terminal, and keep everyone but root out.
+#[cfg(unix)]
+fn open_alone(builder: serialport::SerialPortBuilder) -> serialport::Result<Box<dyn SerialPort>> {
+    use std::os::fd::{AsRawFd, BorrowedFd};
+    let port = builder.exclusive(false).open_native()?;
+    // SAFETY: `port` keeps the descriptor open while it is borrowed.
+    let descriptor = unsafe { BorrowedFd::borrow_raw(port.as_raw_fd()) }.try_clone_to_owned()?;
+    std::fs::File::from(descriptor)
+        .try_lock()
+        .map_err(|_| serialport::Error::new(serialport::ErrorKind::NoDevice, "locked"))?;
+    Ok(Box::new(port))
+}
+
+#[cfg(not(unix))]
+fn open_alone(builder: serialport::SerialPortBuilder) -> serialport::Result<Box<dyn SerialPort>> {
+    builder.open()
+}
+
+/// Windows reports a busy port and an absent one alike.
+fn is_busy(path: &str, error: &serialport::Error) -> bool {
+    let listed = || {
+        serialport::available_ports()
+            .is_ok_and(|ports| ports.iter().any(|port| port.port_name == path))
+    };
+    error.kind == serialport::ErrorKind::NoDevice && (cfg!(unix) || listed())
+}
+
+fn explain(path: &str, baud: u32, error: &serialport::Error) -> String {
+    use serialport::ErrorKind::{Io, NoDevice};
+    match error.kind {
+        _ if is_busy(path, error) => {
+            "the port is busy; close the program that holds it, such as a serial monitor, another \
+             cardiosift or ModemManager"
+                .to_owned()
+        }
+        NoDevice | Io(ErrorKind::NotFound) => {
+            "there is no such port; plug the board in, and see `cardiosift ports`".to_owned()
+        }
+        Io(ErrorKind::PermissionDenied) => format!("permission denied; {}", way_in(path)),
+        _ => format!(
+            "it cannot be opened as a serial port at {baud} baud ({error}); see `cardiosift ports`"
+        ),
+    }
+}
+
+#[cfg(unix)]
+fn way_in(path: &str) -> String {
+    use std::os::unix::fs::MetadataExt;
+    let file = std::fs::metadata(path).ok();
+    let group = file
+        .filter(|file| file.mode() & 0o060 == 0o060 && file.gid() != 0)
+        .and_then(|file| nix::unistd::Group::from_gid(file.gid().into()).ok()?);
+    match group {
+        Some(nix::unistd::Group { name, .. }) => format!(
+            "join the group `{name}` with `sudo usermod -aG {name} $USER`, then log in again"
+        ),
+        None => "ask the port's owner for read and write access".to_owned(),
+    }
+}
+
+#[cfg(not(unix))]
+fn way_in(_: &str) -> String {
+    "close any program that holds the port".to_owned()
+}
