@@ -22,6 +22,7 @@ pub mod emd;
 mod error;
 pub mod filter;
 pub mod noise;
+mod simd;
 pub mod spectrum;
 pub mod synthetic;
 pub mod wavelet;

@@ -1,8 +1,7 @@
 //! Zago's blocks: a long ECG is cut where it is isoelectric, and each piece is decomposed alone.
 
-use super::{Decomposition, Settings, decompose};
+use super::{Decomposition, Settings, decompose, in_pieces};
 use crate::error::{Result, check_finite, check_positive};
-use rayon::prelude::*;
 use std::ops::Range;
 
 /// Where to cut. The defaults are the paper's, converted from samples and counts of MIT-BIH.
@@ -85,28 +84,8 @@ impl Blocks {
     /// than others has zeros in the slowest.
     pub fn decompose(&self, signal: &[f64], fs: f64, settings: &Settings) -> Result<Decomposition> {
         settings.check()?;
-        let mut whole = Decomposition {
-            imfs: Vec::new(),
-            residue: Vec::with_capacity(signal.len()),
-        };
-        // In batches, so that the pieces do not double the memory of the result.
-        for batch in self
-            .cut(signal, fs)?
-            .chunks(32 * rayon::current_num_threads())
-        {
-            let pieces: Vec<Decomposition> = (batch.par_iter())
-                .map(|block| decompose(&signal[block.clone()], settings))
-                .collect::<Result<_>>()?;
-            for (block, piece) in batch.iter().zip(pieces) {
-                while whole.imfs.len() < piece.imfs.len() {
-                    whole.imfs.push(vec![0.0; signal.len()]);
-                }
-                for (imf, part) in whole.imfs.iter_mut().zip(&piece.imfs) {
-                    imf[block.clone()].copy_from_slice(part);
-                }
-                whole.residue.extend(piece.residue);
-            }
-        }
-        Ok(whole)
+        in_pieces(signal, &self.cut(signal, fs)?, |block| {
+            decompose(block, settings)
+        })
     }
 }

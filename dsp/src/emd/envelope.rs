@@ -1,7 +1,7 @@
 //! Extrema and the envelopes through them, written for reading. The sifter's vector path is held
 //! equal to this.
 
-use super::ends::{Knot, MIRRORED, mirror};
+use super::ends::{Knot, NEAREST, mirror};
 use super::{Interpolant, Spline};
 
 /// The indices of a signal's local maxima and minima, rising. The two kinds alternate.
@@ -65,17 +65,18 @@ pub fn envelopes(signal: &[f64], interpolant: Interpolant) -> Option<Envelopes> 
         return None;
     }
     let knot = |index: usize| (index as f64, signal[index]);
-    let inside: [Vec<Knot>; 2] =
-        [&extrema.maxima, &extrema.minima].map(|found| found.iter().map(|&i| knot(i)).collect());
-    let last =
-        |knots: &[Knot]| -> Vec<Knot> { knots.iter().rev().take(MIRRORED + 1).copied().collect() };
-    let before = mirror(knot(0), &inside[0], &inside[1]);
-    let after = mirror(knot(signal.len() - 1), &last(&inside[0]), &last(&inside[1]));
-    let [upper, lower] = [0, 1].map(|side| {
-        let knots = (before[side].iter().rev())
-            .chain(&inside[side])
-            .chain(&after[side]);
-        let (positions, values) = knots.copied().unzip();
+    let mut indices = [extrema.maxima.as_slice(), &extrema.minima].concat();
+    indices.sort_unstable();
+    let inside: Vec<Knot> = indices.into_iter().map(knot).collect();
+    let first: Vec<Knot> = inside.iter().take(NEAREST).copied().collect();
+    let last: Vec<Knot> = inside.iter().rev().take(NEAREST).copied().collect();
+
+    let mut knots: Vec<Knot> = mirror(knot(0), &first).rev().collect();
+    let a_maximum = knots.len() + usize::from(extrema.minima[0] < extrema.maxima[0]);
+    knots.extend(inside);
+    knots.extend(mirror(knot(signal.len() - 1), &last));
+    let [upper, lower] = [a_maximum, a_maximum + 1].map(|member| {
+        let (positions, values) = knots.iter().skip(member % 2).step_by(2).copied().unzip();
         Spline::through(interpolant, positions, values).sample(signal.len())
     });
     Some(Envelopes {

@@ -15,13 +15,20 @@
 
 mod blocks;
 mod ends;
+mod ensemble;
 mod envelope;
+mod pieces;
+#[cfg(test)]
+mod reference;
 mod settings;
 mod sifter;
 mod spline;
+mod sweep;
 
 pub use blocks::Blocks;
+pub use ensemble::Ensemble;
 pub use envelope::{Envelopes, Extrema, envelopes, extrema};
+pub use pieces::{in_pieces, stretches};
 pub use settings::{Settings, Stop};
 pub use sifter::Sifter;
 pub use spline::{Interpolant, Spline};

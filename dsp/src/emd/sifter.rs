@@ -1,15 +1,47 @@
 //! Taking IMFs off a signal, one at a time.
 
+use super::envelope::LEAST_EXTREMA;
 use super::settings::{Sift, zero_crossings};
-use super::{Decomposition, Settings, envelopes, extrema};
-use crate::error::{Result, check_finite, check_length};
+use super::sweep::{Change, Knots, MOST_SAMPLES, Sweeper};
+use super::{Decomposition, Settings, Stop};
+use crate::error::{Error, Result, check_finite, check_length};
+use crate::simd::Instructions;
+
+/// Swings under this share of a signal's peak are rounding error, not oscillation.
+pub(super) const ROUNDING: f64 = 1e-13;
+
+/// Energies of larger samples would overflow.
+const LARGEST_SAMPLE: f64 = 1e100;
+
+/// Refuses a signal that cannot be sifted, or gives the size of its rounding error.
+pub(super) fn check_signal(signal: &[f64]) -> Result<f64> {
+    if signal.len() > MOST_SAMPLES {
+        let reason = format!("more than {MOST_SAMPLES} samples must be decomposed in blocks");
+        return Err(Error::setting("signal", reason));
+    }
+    // Magnitudes sort like their bits, with NaN on top, and integers vectorise.
+    let peak = f64::from_bits(signal.iter().fold(0, |peak, x| x.abs().to_bits().max(peak)));
+    if peak <= LARGEST_SAMPLE {
+        return Ok(ROUNDING * peak);
+    }
+    check_finite(signal)?;
+    Err(Error::setting(
+        "signal",
+        format!("a sample of size {peak:e} is over {LARGEST_SAMPLE:e}"),
+    ))
+}
 
 /// A decomposition in progress. It holds one IMF at a time, so a caller can stop early, show
 /// progress, or write each IMF away.
+///
+/// A long signal is shared among the threads of the current rayon pool. The result does not depend
+/// on their number.
 pub struct Sifter {
     settings: Settings,
+    sweeper: Sweeper,
     residue: Vec<f64>,
     candidate: Vec<f64>,
+    /// Whether `candidate` holds a first sift that was done elsewhere.
     resumed: bool,
     imfs_left: usize,
     sifts: usize,
@@ -19,16 +51,28 @@ pub struct Sifter {
 impl Sifter {
     /// Starts on `signal`, whose samples must be finite.
     pub fn new(signal: &[f64], settings: &Settings) -> Result<Self> {
+        Self::on(Instructions::best(), signal, settings)
+    }
+
+    pub(super) fn on(
+        instructions: Instructions,
+        signal: &[f64],
+        settings: &Settings,
+    ) -> Result<Self> {
         settings.check()?;
-        check_finite(signal)?;
+        let floor = check_signal(signal)?;
+        let mut sweeper = Sweeper::new(instructions);
+        let mut residue = vec![0.0; signal.len()];
+        sweeper.sweep(&mut residue, Change::Copy(signal), true);
         Ok(Self {
             settings: *settings,
-            residue: signal.to_vec(),
+            sweeper,
+            residue,
             candidate: Vec::new(),
             resumed: false,
             imfs_left: settings.imf_limit(signal.len()),
             sifts: 0,
-            floor: 1e-13 * signal.iter().fold(0.0, |peak, x| x.abs().max(peak)),
+            floor,
         })
     }
 
@@ -36,59 +80,73 @@ impl Sifter {
     /// board does it. That sift counts as the first of IMF 1 and is not computed again.
     pub fn resume(signal: &[f64], first_sift: &[f64], settings: &Settings) -> Result<Self> {
         check_length("the first sift", signal.len(), first_sift.len())?;
-        check_finite(first_sift)?;
+        check_signal(first_sift)?;
         let mut sifter = Self::new(signal, settings)?;
         sifter.candidate = first_sift.to_vec();
         sifter.resumed = true;
         Ok(sifter)
     }
 
-    /// Takes the next IMF off the residue, or gives `None` when no oscillation is left or the limit
-    /// is reached.
+    /// Whether no oscillation is left, or the limit on IMFs is reached.
+    pub fn is_finished(&self) -> bool {
+        self.imfs_left == 0 || !self.swings_over(self.floor)
+    }
+
+    /// Whether the residue oscillates, somewhere by more than `floor`.
+    pub(super) fn swings_over(&self, floor: f64) -> bool {
+        let values = || self.extrema().values();
+        self.extrema().len() >= LEAST_EXTREMA
+            && (values().zip(values().skip(1))).any(|(a, b)| (a - b).abs() > floor)
+    }
+
+    /// Those of the residue between IMFs, and of the candidate while one is sifted.
+    fn extrema(&self) -> &Knots {
+        self.sweeper.extrema()
+    }
+
+    /// Takes the next IMF off the residue, or gives `None` when [finished](Self::is_finished).
     pub fn next_imf(&mut self) -> Option<&[f64]> {
-        let found = extrema(&self.residue);
-        let swing = (found.maxima.iter().zip(&found.minima)).fold(0.0, |swing, (&a, &b)| {
-            (self.residue[a] - self.residue[b]).max(swing)
-        });
-        if self.imfs_left == 0 || found.maxima.len() + found.minima.len() < 3 || swing <= self.floor
-        {
+        if self.is_finished() {
             return None;
         }
         self.imfs_left -= 1;
         self.sifts = 0;
-        let mut given = None;
-        if std::mem::take(&mut self.resumed) {
-            given = Some(
-                self.residue
-                    .iter()
-                    .zip(&self.candidate)
-                    .map(|(x, h)| x - h)
-                    .collect(),
-            );
+        if self.candidate.is_empty() {
+            self.candidate = vec![0.0; self.residue.len()];
         }
-        self.candidate.clone_from(&self.residue);
-        while let Some(mean) = given.take().or_else(|| {
-            envelopes(&self.candidate, self.settings.interpolant).map(|found| found.mean())
-        }) {
-            let mut last = Sift::default();
-            for (h, m) in self.candidate.iter_mut().zip(mean) {
-                last.energy += *h * *h;
-                last.removed += m * m;
-                *h -= m;
-            }
+        loop {
+            let last = self.sift();
             self.sifts += 1;
-            if self.settings.finished(self.sifts, last, || {
-                let found = extrema(&self.candidate);
-                (found.maxima.len() + found.minima.len()).abs_diff(zero_crossings(&self.candidate))
-                    <= 1
-            }) {
+            let extrema = self.extrema().len();
+            let counts_agree = || extrema.abs_diff(zero_crossings(&self.candidate)) <= 1;
+            if self.settings.finished(self.sifts, last, counts_agree) || extrema < LEAST_EXTREMA {
                 break;
             }
         }
-        for (r, h) in self.residue.iter_mut().zip(&self.candidate) {
-            *r -= h;
-        }
+        self.sweeper.sweep(
+            &mut self.residue,
+            Change::Subtract(&self.candidate),
+            self.imfs_left > 0,
+        );
         Some(&self.candidate)
+    }
+
+    fn sift(&mut self) -> Sift {
+        if std::mem::take(&mut self.resumed) {
+            self.sweeper.sweep(&mut self.candidate, Change::Keep, true);
+            let pairs = self.residue.iter().zip(&self.candidate);
+            return pairs.fold(Sift::default(), |sum, (x, h)| Sift {
+                energy: sum.energy + x * x,
+                removed: sum.removed + (x - h) * (x - h),
+            });
+        }
+        let change = Change::Sift {
+            source: (self.sifts == 0).then_some(&self.residue),
+            interpolant: self.settings.interpolant,
+            measured: !matches!(self.settings.stop, Stop::Count(_)),
+        };
+        let is_last = self.settings.stop == Stop::Count(self.sifts + 1);
+        self.sweeper.sweep(&mut self.candidate, change, !is_last)
     }
 
     /// The signal less the IMFs taken so far.
@@ -103,7 +161,10 @@ impl Sifter {
 
     /// Takes all the remaining IMFs.
     pub fn finish(mut self) -> Decomposition {
-        let imfs = std::iter::from_fn(|| self.next_imf().map(<[f64]>::to_vec)).collect();
+        let mut imfs = Vec::new();
+        while self.next_imf().is_some() {
+            imfs.push(std::mem::take(&mut self.candidate));
+        }
         Decomposition {
             imfs,
             residue: self.residue,

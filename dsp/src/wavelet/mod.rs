@@ -14,7 +14,9 @@
 //! ```
 
 mod daubechies;
+mod decimated;
 mod mode;
+#[cfg(test)]
 mod reference;
 mod stationary;
 mod threshold;
@@ -24,6 +26,7 @@ pub use mode::Mode;
 pub use threshold::{Rule, noise_sigma, universal_threshold};
 
 use crate::error::{Error, Result, check_least};
+use crate::simd::Instructions;
 
 /// The deepest transform. At 8000 Hz its approximation lies under 0.001 Hz.
 pub const MAX_LEVELS: usize = 24;
@@ -68,7 +71,7 @@ pub fn decompose(
         wavelet,
         levels,
         layout,
-        |band, _| reference::analyse(band, wavelet, mode),
+        |band, _| decimated::analyse(Instructions::best(), band, wavelet, mode),
     ))
 }
 
@@ -182,7 +185,13 @@ impl Coefficients {
                         1 => self.signal_len,
                         _ => self.detail(level - 1).len(),
                     };
-                    reference::synthesise(&signal, detail, self.wavelet, mode, len)
+                    decimated::synthesise(
+                        Instructions::best(),
+                        [&signal, detail],
+                        self.wavelet,
+                        mode,
+                        len,
+                    )
                 }
                 Layout::Stationary { .. } => {
                     stationary::synthesise(&signal, detail, self.wavelet, level)

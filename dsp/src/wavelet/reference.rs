@@ -42,3 +42,34 @@ pub fn synthesise(
     }
     signal
 }
+
+#[test]
+fn the_vector_path_equals_the_definition() {
+    use super::decimated;
+    use crate::simd::Instructions;
+
+    let close = |a: &[f64], b: &[f64]| {
+        a.len() == b.len() && a.iter().zip(b).all(|(a, b)| (a - b).abs() < 1e-12)
+    };
+    let mut random = fastrand::Rng::with_seed(8);
+    for wavelet in (1..=8).map(|order| Wavelet::db(order).unwrap()) {
+        for (&mode, len) in Mode::ALL
+            .iter()
+            .flat_map(|mode| (1..100).chain([1501]).map(move |len| (mode, len)))
+        {
+            let signal: Vec<f64> = (0..len).map(|_| random.f64() - 0.5).collect();
+            let (low, high) = analyse(&signal, wavelet, mode);
+            // Bands that no signal gave, as after thresholding.
+            let changed: Vec<f64> = high.iter().map(|_| random.f64()).collect();
+            let joined = synthesise(&low, &changed, wavelet, mode, len);
+            for instructions in [Instructions::Portable, Instructions::best()] {
+                let case = format!("{wavelet}, {mode:?}, {len} samples, {instructions:?}");
+                let fast = decimated::analyse(instructions, &signal, wavelet, mode);
+                assert!(close(&fast.0, &low) && close(&fast.1, &high), "{case}");
+                let fast =
+                    decimated::synthesise(instructions, [&low, &changed], wavelet, mode, len);
+                assert!(close(&fast, &joined), "{case}");
+            }
+        }
+    }
+}

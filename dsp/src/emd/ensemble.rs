@@ -1,0 +1,188 @@
+//! Noise-assisted EMD. Added white noise gives every scale extrema everywhere, so an oscillation
+//! that comes and goes no longer drags slower ones into its IMF. Averaging takes the noise out again.
+
+use super::sifter::check_signal;
+use super::{Decomposition, Settings, Sifter, decompose};
+use crate::error::{Error, Result, check_positive};
+use rayon::prelude::*;
+use std::f64::consts::TAU;
+
+/// The noisy copies of a signal. Trials come in pairs with opposite noise.
+///
+/// The result depends on the seed, and not on the number of threads.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Ensemble {
+    /// How many copies: an even number, 100 by default.
+    pub trials: usize,
+    /// The standard deviation of the noise over that of the signal, 0.2 by default.
+    pub noise: f64,
+    /// Chooses the noise.
+    pub seed: u64,
+}
+
+impl Default for Ensemble {
+    fn default() -> Self {
+        Self {
+            trials: 100,
+            noise: 0.2,
+            seed: 0,
+        }
+    }
+}
+
+const MOST_TRIALS: usize = 100_000;
+
+impl Ensemble {
+    /// Refuses an ensemble that cannot be run.
+    pub fn check(&self) -> Result<()> {
+        if !(2..=MOST_TRIALS).contains(&self.trials) || !self.trials.is_multiple_of(2) {
+            let reason = format!(
+                "{} is not an even number from 2 to {MOST_TRIALS}",
+                self.trials
+            );
+            return Err(Error::setting("number of trials", reason));
+        }
+        check_positive("noise level", self.noise)
+    }
+
+    /// Ensemble EMD (Wu and Huang): the mean of the trials' decompositions.
+    ///
+    /// `progress` is called after each trial.
+    pub fn eemd(
+        &self,
+        signal: &[f64],
+        settings: &Settings,
+        progress: impl Fn() + Sync,
+    ) -> Result<Decomposition> {
+        self.check()?;
+        let mut mean = Decomposition {
+            imfs: Vec::new(),
+            residue: vec![0.0; signal.len()],
+        };
+        if Sifter::new(signal, settings)?.is_finished() {
+            return decompose(signal, settings);
+        }
+        let (seeds, share) = (self.seeds(), 1.0 / self.trials as f64);
+        let level = self.noise * deviation(signal);
+        let trials: Vec<_> = seeds
+            .into_iter()
+            .flat_map(|seed| [(seed, level), (seed, -level)])
+            .collect();
+        // Trials run in batches and are added in order, so rounding is the same on any threads.
+        for batch in trials.chunks(rayon::current_num_threads()) {
+            let results: Vec<Decomposition> = (batch.par_iter())
+                .map(|&(seed, level)| {
+                    let mut noisy = signal.to_vec();
+                    add(&mut noisy, level, &white_noise(seed, signal.len()));
+                    decompose(&noisy, settings).inspect(|_| progress())
+                })
+                .collect::<Result<_>>()?;
+            for result in results {
+                let count = mean.imfs.len().max(result.imfs.len());
+                mean.imfs.resize_with(count, || vec![0.0; signal.len()]);
+                for (sum, imf) in mean.imfs.iter_mut().zip(&result.imfs) {
+                    add(sum, share, imf);
+                }
+                add(&mut mean.residue, share, &result.residue);
+            }
+        }
+        Ok(mean)
+    }
+
+    /// Complete ensemble EMD with adaptive noise, in the improved form of Colominas, Schlotthauer
+    /// and Torres. Each IMF is what the residue loses to the mean of its trials' local means, where
+    /// a trial adds the same IMF of its own noise. It holds `trials / 2` signals in memory.
+    ///
+    /// `progress` is called after each trial of each IMF.
+    pub fn ceemdan(
+        &self,
+        signal: &[f64],
+        settings: &Settings,
+        progress: impl Fn() + Sync,
+    ) -> Result<Decomposition> {
+        self.check()?;
+        settings.check()?;
+        let floor = check_signal(signal)?;
+        let mut noises: Vec<Vec<f64>> = (self.seeds().into_par_iter())
+            .map(|seed| white_noise(seed, signal.len()))
+            .collect();
+        let unlimited = Settings {
+            max_imfs: None,
+            ..*settings
+        };
+        let first_imf = |signal: &[f64]| -> Result<Vec<f64>> {
+            let mut sifter = Sifter::new(signal, &unlimited)?;
+            Ok(sifter
+                .next_imf()
+                .map_or_else(|| vec![0.0; signal.len()], <[f64]>::to_vec))
+        };
+
+        let (mut imfs, mut residue) = (Vec::new(), signal.to_vec());
+        while imfs.len() < settings.imf_limit(signal.len())
+            && Sifter::new(&residue, &unlimited)?.swings_over(floor)
+        {
+            let level = self.noise * deviation(&residue);
+            // The noise of a pair cancels, so the mean first IMF is what its local means take away.
+            let pair = |noise: &mut Vec<f64>| -> Result<Vec<f64>> {
+                let mode = first_imf(noise)?;
+                add(noise, -1.0, &mode);
+                let spread = if imfs.is_empty() {
+                    deviation(&mode)
+                } else {
+                    1.0
+                };
+                let level = if spread > 0.0 { level / spread } else { 0.0 };
+                let mut sum = vec![0.0; signal.len()];
+                for level in [level, -level] {
+                    let mut noisy = residue.clone();
+                    add(&mut noisy, level, &mode);
+                    add(&mut sum, 1.0, &first_imf(&noisy)?);
+                    progress();
+                }
+                Ok(sum)
+            };
+            let mut imf = vec![0.0; signal.len()];
+            for batch in noises.chunks_mut(rayon::current_num_threads()) {
+                for sum in batch.par_iter_mut().map(pair).collect::<Result<Vec<_>>>()? {
+                    add(&mut imf, 1.0 / self.trials as f64, &sum);
+                }
+            }
+            if imf.iter().all(|value| value.abs() <= floor) {
+                break;
+            }
+            add(&mut residue, -1.0, &imf);
+            imfs.push(imf);
+        }
+        Ok(Decomposition { imfs, residue })
+    }
+
+    /// One for each pair of trials.
+    fn seeds(&self) -> Vec<u64> {
+        let mut random = fastrand::Rng::with_seed(self.seed);
+        (0..self.trials / 2).map(|_| random.u64(..)).collect()
+    }
+}
+
+fn add(sum: &mut [f64], weight: f64, values: &[f64]) {
+    for (sum, value) in sum.iter_mut().zip(values) {
+        *sum += weight * value;
+    }
+}
+
+fn deviation(signal: &[f64]) -> f64 {
+    let len = signal.len().max(1) as f64;
+    let mean = signal.iter().sum::<f64>() / len;
+    (signal.iter().map(|x| (x - mean).powi(2)).sum::<f64>() / len).sqrt()
+}
+
+/// Gaussian, of variance 1, by Box and Muller's transform.
+fn white_noise(seed: u64, len: usize) -> Vec<f64> {
+    let mut random = fastrand::Rng::with_seed(seed);
+    let pairs = std::iter::repeat_with(|| {
+        let radius = (-2.0 * (1.0 - random.f64()).ln()).sqrt();
+        let (sin, cos) = (TAU * random.f64()).sin_cos();
+        [radius * sin, radius * cos]
+    });
+    pairs.flatten().take(len).collect()
+}
