@@ -108,6 +108,9 @@ impl BankSettings {
                 "the board takes an even number of taps up to {MAX_TAPS} (db1 to db8), not {taps}"
             )
         })?;
+        require(!self.taps.contains(&i16::MIN), || {
+            "a tap of −1 has no negative in 16 bits".into()
+        })?;
         let most = hello.levels_for(taps);
         require((1..=most).contains(&levels), || {
             format!(

@@ -5,6 +5,7 @@
 //!
 //! - Operands of one operation have one type. Widths change only through the casts.
 //! - A sum is put in a local before it is compared, sliced, multiplied or shifted right.
+//! - Casts do not nest: Verilog has only the argument's own width inside one.
 //! - A literal never meets a signed operand: Verilog would make the operation unsigned.
 
 mod constant;
@@ -24,3 +25,11 @@ pub(crate) use rust_hdl_core::prelude::{
     Synth, ToBits, TypeDescriptor, TypeKind, VCDValue, Verilog, VerilogLiteral, ast, block, clog2,
     hdl_gen, logic, probe, synth, type_descriptor,
 };
+
+/// Builds a block from the fields before the semicolon, with defaults for those after it.
+macro_rules! with_defaults {
+    (Self { $($given:ident: $value:expr),+; $($default:ident),+ }) => {
+        Self { $($given: $value,)+ $($default: Default::default(),)+ }
+    };
+}
+pub(crate) use with_defaults;

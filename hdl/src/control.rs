@@ -1,0 +1,174 @@
+//! What the commands do: the state of a run, and the registers outside the filter bank.
+
+use crate::parts::*;
+use cardiosift_protocol::{Opcode, Outcome, State, register};
+
+/// Carries out a command in the clock of `command_valid`. The words of an accepted write go to the
+/// registers, those of an accepted injection to the sample queue, and any others nowhere.
+#[derive(LogicBlock, Default)]
+pub struct Control {
+    pub clock: Signal<In, Clock>,
+    pub reset: Signal<In, Bit>,
+    pub command_valid: Signal<In, Bit>,
+    pub opcode: Signal<In, U<8>>,
+    pub argument: Signal<In, U<8>>,
+    pub word_valid: Signal<In, Bit>,
+    pub word: Signal<In, U<24>>,
+    pub bank_fits: Signal<In, Bit>,
+    pub flushed: Signal<In, Bit>,
+    pub sample_lost: Signal<In, Bit>,
+    pub register_write: Signal<Out, Bit>,
+    pub inject_valid: Signal<Out, Bit>,
+    pub outcome: Signal<Out, U<2>>,
+    pub state: Signal<Out, U<2>>,
+    pub stopped: Signal<Out, Bit>,
+    pub acquiring: Signal<Out, Bit>,
+    pub flushing: Signal<Out, Bit>,
+    pub overrun: Signal<Out, Bit>,
+    pub run: Signal<Out, U<8>>,
+    pub next_block: Signal<Out, U<8>>,
+    pub source: Signal<Out, U<8>>,
+    pub lanes: Signal<Out, U<8>>,
+    pub frame_mask: Signal<Out, U<5>>,
+    pub first_index: Signal<Out, U<24>>,
+    running: Signal<Local, Bit>,
+    run_state: Reg<U<2>>,
+    last_outcome: Reg<U<2>>,
+    writing: Reg<Bit>,
+    injecting: Reg<Bit>,
+    overran: Reg<Bit>,
+    run_number: Reg<U<8>>,
+    block_number: Reg<U<8>>,
+    source_register: Reg<U<8>>,
+    lanes_register: Reg<U<6>>,
+    frame_register: Reg<U<3>>,
+    first_index_register: Reg<U<24>>,
+    idle_state: Fixed<2, { State::Idle as u64 }>,
+    running_state: Fixed<2, { State::Running as u64 }>,
+    flushing_state: Fixed<2, { State::Flushing as u64 }>,
+    flushed_state: Fixed<2, { State::Flushed as u64 }>,
+    done: Fixed<2, { Outcome::Done as u64 }>,
+    refused: Fixed<2, { Outcome::Refused as u64 }>,
+    unknown: Fixed<2, { Outcome::Unknown as u64 }>,
+    hello_opcode: Fixed<8, { Opcode::Hello as u64 }>,
+    status_opcode: Fixed<8, { Opcode::Status as u64 }>,
+    write_opcode: Fixed<8, { Opcode::Write as u64 }>,
+    start_opcode: Fixed<8, { Opcode::Start as u64 }>,
+    inject_opcode: Fixed<8, { Opcode::Inject as u64 }>,
+    flush_opcode: Fixed<8, { Opcode::Flush as u64 }>,
+    stop_opcode: Fixed<8, { Opcode::Stop as u64 }>,
+    source_address: Fixed<8, { register::SOURCE as u64 }>,
+    lanes_address: Fixed<8, { register::LANES as u64 }>,
+    frame_address: Fixed<8, { register::FRAME as u64 }>,
+    first_index_address: Fixed<8, { register::FIRST_INDEX as u64 }>,
+}
+
+impl Logic for Control {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(
+            self,
+            clock,
+            run_state,
+            last_outcome,
+            writing,
+            injecting,
+            overran,
+            run_number,
+            block_number
+        );
+        dff_setup!(
+            self,
+            clock,
+            source_register,
+            lanes_register,
+            frame_register,
+            first_index_register
+        );
+        self.register_write.next = self.word_valid.val() && self.writing.q.val();
+        self.inject_valid.next = self.word_valid.val() && self.injecting.q.val();
+        self.outcome.next = self.last_outcome.q.val();
+        self.state.next = self.run_state.q.val();
+        self.stopped.next = self.run_state.q.val() == self.idle_state.val();
+        self.running.next = self.run_state.q.val() == self.running_state.val();
+        self.acquiring.next = self.running.val() && self.source_register.q.val().get_bit(0);
+        self.flushing.next = self.run_state.q.val() == self.flushing_state.val();
+        self.overrun.next = self.overran.q.val();
+        self.run.next = self.run_number.q.val();
+        self.next_block.next = self.block_number.q.val();
+        self.source.next = self.source_register.q.val();
+        self.lanes.next = unsigned_cast(self.lanes_register.q.val());
+        self.frame_mask.next =
+            (unsigned_cast::<5>(true) << self.frame_register.q.val().index()) - 1;
+        self.first_index.next = self.first_index_register.q.val();
+
+        if self.register_write.val() {
+            if self.argument.val() == self.source_address.val() {
+                self.source_register.d.next = self.word.val().get_bits::<8>(0);
+            }
+            if self.argument.val() == self.lanes_address.val() {
+                self.lanes_register.d.next = self.word.val().get_bits::<6>(0);
+            }
+            if self.argument.val() == self.frame_address.val() {
+                self.frame_register.d.next = self.word.val().get_bits::<3>(0);
+            }
+            if self.argument.val() == self.first_index_address.val() {
+                self.first_index_register.d.next = self.word.val();
+            }
+        }
+
+        self.overran.d.next =
+            !self.stopped.val() && (self.overran.q.val() || self.sample_lost.val());
+        if self.stopped.val() {
+            self.block_number.d.next = 0.into();
+        }
+        if self.flushing.val() && self.flushed.val() {
+            self.run_state.d.next = self.flushed_state.val();
+        }
+        if self.command_valid.val() {
+            self.writing.d.next = false;
+            self.injecting.d.next = false;
+            self.last_outcome.d.next = self.done.val();
+            if self.opcode.val() == self.write_opcode.val() {
+                self.writing.d.next = self.stopped.val();
+                if !self.stopped.val() {
+                    self.last_outcome.d.next = self.refused.val();
+                }
+            } else if self.opcode.val() == self.start_opcode.val() {
+                if self.stopped.val() && self.bank_fits.val() {
+                    self.run_state.d.next = self.running_state.val();
+                    self.run_number.d.next = self.argument.val();
+                } else if self.stopped.val() || self.argument.val() != self.run_number.q.val() {
+                    self.last_outcome.d.next = self.refused.val();
+                }
+            } else if self.opcode.val() == self.inject_opcode.val() {
+                if self.running.val()
+                    && !self.acquiring.val()
+                    && self.argument.val() == self.block_number.q.val()
+                {
+                    self.injecting.d.next = true;
+                    self.block_number.d.next = self.block_number.q.val() + 1;
+                } else {
+                    self.last_outcome.d.next = self.refused.val();
+                }
+            } else if self.opcode.val() == self.flush_opcode.val() {
+                if self.running.val() {
+                    self.run_state.d.next = self.flushing_state.val();
+                } else if self.stopped.val() {
+                    self.last_outcome.d.next = self.refused.val();
+                }
+            } else if self.opcode.val() == self.stop_opcode.val() {
+                self.run_state.d.next = self.idle_state.val();
+            } else if self.opcode.val() != self.hello_opcode.val()
+                && self.opcode.val() != self.status_opcode.val()
+            {
+                self.last_outcome.d.next = self.unknown.val();
+            }
+        }
+
+        if self.reset.val() {
+            self.run_state.d.next = self.idle_state.val();
+            self.run_number.d.next = 0.into();
+        }
+    }
+}

@@ -1,0 +1,195 @@
+//! The multiplier and the divider that both envelopes share.
+
+use super::routines::{self, Operation};
+use crate::parts::*;
+
+#[derive(Clone, Copy, Debug, PartialEq, LogicState)]
+enum ProcessorState {
+    Wait,
+    Read,
+    Multiply,
+    Divide,
+    Write,
+}
+
+/// Runs one of the [`routines`] on one envelope's memory. An instruction takes 3 clocks, and a
+/// division 24. Products are rounded down and sums are clamped to 32 bits. `done` is high, with
+/// `result`, in the last clock of a routine; `start` is ignored until then.
+#[derive(LogicBlock)]
+pub struct Processor {
+    pub clock: Signal<In, Clock>,
+    pub reset: Signal<In, Bit>,
+    pub start: Signal<In, Bit>,
+    pub entry: Signal<In, U<6>>,
+    pub start_lower: Signal<In, Bit>,
+    pub start_row: Signal<In, U<4>>,
+    pub knot_value: Signal<In, S<24>>,
+    pub knot_distance: Signal<In, U<10>>,
+    pub on_lower: Signal<Out, Bit>,
+    pub done: Signal<Out, Bit>,
+    pub result: Signal<Out, S<32>>,
+    pub saturated: Signal<Out, Bit>,
+    operation: Signal<Local, U<3>>,
+    words: [Signal<Local, U<7>>; 3],
+    addresses: [Signal<Local, U<8>>; 3],
+    term: Signal<Local, S<45>>,
+    total: Signal<Local, S<46>>,
+    wide_value: Signal<Local, S<26>>,
+    loaded: Signal<Local, U<32>>,
+    overflows: Signal<Local, Bit>,
+    difference: Signal<Local, U<33>>,
+    next_counter: Signal<Local, U<6>>,
+    state: Reg<ProcessorState>,
+    counter: Reg<U<6>>,
+    lower: Reg<Bit>,
+    row: Reg<U<4>>,
+    product: Reg<S<64>>,
+    remainder: Reg<U<32>>,
+    /// A leading 1 marks how many of the 21 bits have come.
+    quotient: Reg<U<21>>,
+    clamped: Reg<Bit>,
+    instructions: Rom<U<32>, 6>,
+    /// Two copies of one memory, to read two operands at once.
+    left: Ram<S<32>, 8>,
+    right: Ram<S<32>, 8>,
+    subtract: Fixed<3, { Operation::Subtract as u64 }>,
+    divide: Fixed<3, { Operation::Divide as u64 }>,
+    load_value: Fixed<3, { Operation::LoadValue as u64 }>,
+}
+
+impl Default for Processor {
+    fn default() -> Self {
+        with_defaults!(Self {
+            instructions: Rom::new(routines::instructions()),
+            left: Ram::new(routines::constants()),
+            right: Ram::new(routines::constants());
+            clock, reset, start, entry, start_lower, start_row, knot_value, knot_distance, on_lower, done, result,
+            saturated, operation, words, addresses, term, total, overflows, difference, next_counter, state, counter,
+            lower, row, product, remainder, quotient, clamped, subtract, divide, load_value, wide_value, loaded
+        })
+    }
+}
+
+impl Logic for Processor {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(
+            self, clock, state, counter, lower, row, product, remainder, quotient, clamped
+        );
+        clock!(self, clock, instructions, left, right);
+        self.operation.next = self.instructions.data.val().get_bits::<3>(28);
+        self.on_lower.next = self.lower.q.val();
+        self.saturated.next = self.clamped.q.val();
+        self.done.next =
+            self.state.q.val() == ProcessorState::Write && self.instructions.data.val().get_bit(31);
+
+        // The left memory gives the left operand, then the base.
+        if self.state.q.val() == ProcessorState::Read {
+            self.words[0].next = self.instructions.data.val().get_bits::<7>(14);
+        } else {
+            self.words[0].next = self.instructions.data.val().get_bits::<7>(7);
+        }
+        self.words[1].next = self.instructions.data.val().get_bits::<7>(21);
+        self.words[2].next = self.instructions.data.val().get_bits::<7>(0);
+        for port in 0..3 {
+            self.addresses[port].next = (unsigned_cast::<8>(self.lower.q.val()) << 7)
+                | unsigned_cast::<8>(self.words[port].val());
+            if !self.words[port].val().get_bits::<2>(5).all() {
+                self.addresses[port].next = (self.addresses[port].val() & 0xf0)
+                    | unsigned_cast::<8>(
+                        self.words[port].val().get_bits::<4>(0) + self.row.q.val(),
+                    );
+            }
+        }
+        self.left.read.next = true;
+        self.left.read_address.next = self.addresses[0].val();
+        self.right.read.next = true;
+        self.right.read_address.next = self.addresses[1].val();
+
+        // One adder does both signs: the extra low bit carries the 1 of the two's complement.
+        self.product.d.next = signed_cast::<64>(self.left.read_data.val())
+            * signed_cast::<64>(self.right.read_data.val());
+        self.term.next = signed_cast::<45>(self.product.q.val().get_bits::<44>(20)) << 1;
+        if self.operation.val() == self.subtract.val() {
+            self.term.next = !self.term.val();
+        }
+        self.total.next = !(!signed_cast::<46>(self.left.read_data.val()) << 1)
+            + signed_cast::<46>(self.term.val());
+        self.overflows.next =
+            self.total.val().get_bits::<14>(32).any() && !self.total.val().get_bits::<14>(32).all();
+        self.wide_value.next = signed_cast(self.knot_value.val());
+        if self.operation.val() == self.divide.val() {
+            self.loaded.next = unsigned_cast(self.quotient.q.val());
+        } else if self.operation.val() == self.load_value.val() {
+            self.loaded.next = (unsigned_cast::<32>(self.wide_value.val()) << 6) | 32;
+        } else {
+            self.loaded.next = unsigned_cast::<32>(self.knot_distance.val()) << 20;
+        }
+        if self.operation.val() > self.subtract.val() {
+            self.result.next = signed_cast(self.loaded.val());
+        } else if !self.overflows.val() {
+            self.result.next = signed_cast(self.total.val().get_bits::<32>(1));
+        } else if self.total.val().get_bit(45) {
+            self.result.next = 0x8000_0000_u64.into();
+        } else {
+            self.result.next = 0x7fff_ffff.into();
+        }
+        self.left.write.next = self.state.q.val() == ProcessorState::Write;
+        self.left.write_address.next = self.addresses[2].val();
+        self.left.write_data.next = self.result.val();
+        self.right.write.next = self.state.q.val() == ProcessorState::Write;
+        self.right.write_address.next = self.addresses[2].val();
+        self.right.write_data.next = self.result.val();
+
+        self.difference.next = unsigned_cast::<33>(self.remainder.q.val())
+            - unsigned_cast::<33>(self.right.read_data.val());
+        self.next_counter.next = self.counter.q.val();
+        match self.state.q.val() {
+            ProcessorState::Wait => {
+                self.next_counter.next = self.entry.val();
+                self.lower.d.next = self.start_lower.val();
+                self.row.d.next = self.start_row.val();
+                if self.start.val() {
+                    self.state.d.next = ProcessorState::Read;
+                }
+            }
+            ProcessorState::Read => self.state.d.next = ProcessorState::Multiply,
+            ProcessorState::Multiply => {
+                self.remainder.d.next = unsigned_cast(self.left.read_data.val());
+                self.quotient.d.next = 1.into();
+                self.state.d.next = ProcessorState::Write;
+                if self.operation.val() == self.divide.val() {
+                    self.state.d.next = ProcessorState::Divide;
+                }
+            }
+            ProcessorState::Divide => {
+                self.quotient.d.next = (self.quotient.q.val() << 1)
+                    | unsigned_cast::<21>(!self.difference.val().get_bit(32));
+                self.remainder.d.next = self.remainder.q.val() << 1;
+                if !self.difference.val().get_bit(32) {
+                    self.remainder.d.next = self.difference.val().get_bits::<32>(0) << 1;
+                }
+                if self.quotient.q.val().get_bit(20) {
+                    self.state.d.next = ProcessorState::Write;
+                }
+            }
+            _ => {
+                self.next_counter.next = self.counter.q.val() + 1;
+                if self.operation.val() <= self.subtract.val() && self.overflows.val() {
+                    self.clamped.d.next = true;
+                }
+                self.state.d.next = ProcessorState::Read;
+                if self.done.val() {
+                    self.state.d.next = ProcessorState::Wait;
+                }
+            }
+        }
+        self.counter.d.next = self.next_counter.val();
+        self.instructions.address.next = self.next_counter.val();
+
+        if self.reset.val() {
+            self.state.d.next = ProcessorState::Wait;
+            self.clamped.d.next = false;
+        }
+    }
+}

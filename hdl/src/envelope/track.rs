@@ -1,0 +1,135 @@
+//! The progress of one envelope.
+
+use super::routines::Routine;
+use crate::parts::*;
+use cardiosift_protocol::number::LOOK_AHEAD;
+
+/// Says which routine its envelope needs next, and on which row, until `done` brings the result.
+#[derive(LogicBlock, Default)]
+pub struct Track {
+    pub clock: Signal<In, Clock>,
+    pub reset: Signal<In, Bit>,
+    /// Announces a knot of either envelope, for one clock.
+    pub knot_valid: Signal<In, Bit>,
+    pub knot_is_mine: Signal<In, Bit>,
+    pub gap: Signal<In, U<9>>,
+    pub knot_pending: Signal<Out, Bit>,
+    /// Samples from this envelope's previous knot to the announced one.
+    pub distance: Signal<Out, U<10>>,
+    pub has_work: Signal<Out, Bit>,
+    pub entry: Signal<Out, U<6>>,
+    pub row: Signal<Out, U<4>>,
+    pub done: Signal<In, Bit>,
+    pub result: Signal<In, S<32>>,
+    /// `value` and `at_knot` hold until `taken`.
+    pub evaluated: Signal<Out, Bit>,
+    pub value: Signal<Out, S<24>>,
+    pub at_knot: Signal<Out, Bit>,
+    pub taken: Signal<In, Bit>,
+    pub saturated: Signal<Out, Bit>,
+    rows: Signal<Local, U<4>>,
+    started: Reg<Bit>,
+    pending: Reg<Bit>,
+    since_knot: Reg<U<10>>,
+    newest_row: Reg<U<4>>,
+    next_segment: Reg<U<4>>,
+    remaining: Reg<U<10>>,
+    segment_is_new: Reg<Bit>,
+    has_value: Reg<Bit>,
+    envelope: Reg<S<24>>,
+    clamped: Reg<Bit>,
+    look_ahead: Fixed<4, { LOOK_AHEAD as u64 }>,
+    first_knot_entry: Fixed<6, { Routine::FirstKnot.entry() }>,
+    knot_entry: Fixed<6, { Routine::Knot.entry() }>,
+    segment_entry: Fixed<6, { Routine::Segment.entry() }>,
+    sample_entry: Fixed<6, { Routine::Sample.entry() }>,
+}
+
+impl Logic for Track {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(
+            self,
+            clock,
+            started,
+            pending,
+            since_knot,
+            newest_row,
+            next_segment,
+            remaining
+        );
+        dff_setup!(self, clock, segment_is_new, has_value, envelope, clamped);
+        self.rows.next = self.newest_row.q.val() - self.next_segment.q.val();
+        self.knot_pending.next = self.pending.q.val();
+        self.distance.next = self.since_knot.q.val();
+        self.has_work.next = self.pending.q.val()
+            || (!self.has_value.q.val()
+                && (self.remaining.q.val().any() || self.rows.val() > self.look_ahead.val()));
+        self.evaluated.next = self.has_value.q.val();
+        self.value.next = self.envelope.q.val();
+        self.at_knot.next = self.segment_is_new.q.val();
+        self.saturated.next = self.clamped.q.val();
+
+        if self.knot_valid.val() {
+            self.pending.d.next = self.knot_is_mine.val();
+            self.since_knot.d.next = self.since_knot.q.val() + unsigned_cast::<10>(self.gap.val());
+        }
+        if self.taken.val() {
+            self.has_value.d.next = false;
+            self.segment_is_new.d.next = false;
+        }
+
+        if self.pending.q.val() {
+            self.row.next = self.newest_row.q.val();
+            if self.started.q.val() {
+                self.entry.next = self.knot_entry.val();
+            } else {
+                self.entry.next = self.first_knot_entry.val();
+            }
+            if self.done.val() {
+                self.newest_row.d.next =
+                    self.newest_row.q.val() + unsigned_cast::<4>(self.started.q.val());
+                self.started.d.next = true;
+                self.pending.d.next = false;
+                self.since_knot.d.next = 0.into();
+            }
+        } else if !self.remaining.q.val().any() {
+            self.row.next = self.next_segment.q.val();
+            self.entry.next = self.segment_entry.val();
+            if self.done.val() {
+                self.next_segment.d.next = self.next_segment.q.val() + 1;
+                self.remaining.d.next = self.result.val().get_bits::<10>(20);
+                self.segment_is_new.d.next = true;
+            }
+        } else {
+            self.row.next = self.next_segment.q.val();
+            self.entry.next = self.sample_entry.val();
+            if self.done.val() {
+                self.remaining.d.next = self.remaining.q.val() - 1;
+                self.has_value.d.next = true;
+                self.envelope.d.next = signed_cast(self.result.val().get_bits::<24>(6));
+                if self.result.val().get_bits::<3>(29).any()
+                    && !self.result.val().get_bits::<3>(29).all()
+                {
+                    self.clamped.d.next = true;
+                    if self.result.val().get_bit(31) {
+                        self.envelope.d.next = 0x80_0000.into();
+                    } else {
+                        self.envelope.d.next = 0x7f_ffff.into();
+                    }
+                }
+            }
+        }
+
+        if self.reset.val() {
+            self.started.d.next = false;
+            self.pending.d.next = false;
+            self.newest_row.d.next = 0.into();
+            self.next_segment.d.next = 0.into();
+            self.remaining.d.next = 0.into();
+            self.segment_is_new.d.next = false;
+            self.has_value.d.next = false;
+            self.clamped.d.next = false;
+        }
+    }
+}

@@ -1,0 +1,16 @@
+//! Between the UART's bytes and the rest of the board.
+
+mod crc;
+mod decoder;
+mod encoder;
+mod framer;
+mod receiver;
+mod replies;
+mod selector;
+
+pub use decoder::Decoder;
+pub use encoder::Encoder;
+pub use framer::Framer;
+pub use receiver::Receiver;
+pub use replies::Replies;
+pub use selector::Selector;

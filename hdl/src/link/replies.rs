@@ -1,0 +1,73 @@
+//! The payloads of the hello and of a status.
+
+use crate::parts::*;
+use cardiosift_protocol::{Hello, Message, Opcode};
+
+/// Gives the reply to `opcode`, one byte for each `advance`.
+#[derive(LogicBlock)]
+pub struct Replies {
+    pub clock: Signal<In, Clock>,
+    pub reset: Signal<In, Bit>,
+    pub opcode: Signal<In, U<8>>,
+    pub tag: Signal<In, U<8>>,
+    pub outcome: Signal<In, U<2>>,
+    pub state: Signal<In, U<2>>,
+    pub run: Signal<In, U<8>>,
+    pub next_block: Signal<In, U<8>>,
+    pub flags: Signal<In, U<8>>,
+    pub dropped: Signal<In, U<16>>,
+    pub data: Signal<Out, U<8>>,
+    pub last: Signal<Out, Bit>,
+    pub advance: Signal<In, Bit>,
+    next_position: Signal<Local, U<5>>,
+    position: Reg<U<5>>,
+    hello: Rom<U<8>, 5>,
+    hello_end: Constant<U<5>>,
+    hello_opcode: Fixed<8, { Opcode::Hello as u64 }>,
+    status_kind: Fixed<8, { Message::STATUS as u64 }>,
+}
+
+impl Replies {
+    pub fn new(hello: &Hello) -> Self {
+        let payload = hello.payload();
+        with_defaults!(Self {
+            hello_end: Constant::new(U::new(payload.len() as u64 - 1)),
+            hello: Rom::new(payload.iter().map(|&byte| U::new(byte.into())));
+            clock, reset, opcode, tag, outcome, state, run, next_block, flags, dropped, data, last, advance,
+            next_position, position, hello_opcode, status_kind
+        })
+    }
+}
+
+impl Logic for Replies {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, position);
+        clock!(self, clock, hello);
+        if self.opcode.val() == self.hello_opcode.val() {
+            self.last.next = self.position.q.val() == self.hello_end.val();
+            self.data.next = self.hello.data.val();
+        } else {
+            self.last.next = self.position.q.val().get_bit(3);
+            match self.position.q.val().get_bits::<4>(0).index() {
+                0 => self.data.next = self.status_kind.val(),
+                1 => self.data.next = self.tag.val(),
+                2 => self.data.next = unsigned_cast(self.outcome.val()),
+                3 => self.data.next = unsigned_cast(self.state.val()),
+                4 => self.data.next = self.run.val(),
+                5 => self.data.next = self.next_block.val(),
+                6 => self.data.next = self.flags.val(),
+                7 => self.data.next = self.dropped.val().get_bits::<8>(0),
+                _ => self.data.next = self.dropped.val().get_bits::<8>(8),
+            }
+        }
+        if self.reset.val() || (self.advance.val() && self.last.val()) {
+            self.next_position.next = 0.into();
+        } else {
+            self.next_position.next =
+                self.position.q.val() + unsigned_cast::<5>(self.advance.val());
+        }
+        self.position.d.next = self.next_position.val();
+        self.hello.address.next = self.next_position.val();
+    }
+}
