@@ -1,6 +1,6 @@
 //! The engines, and what they have in common.
 
-use crate::{Error, Model, Result};
+use crate::{Cycle, Error, Model, Result};
 use cardiosift_protocol::{AdcSettings, Hello};
 use std::{fmt, str::FromStr};
 
@@ -61,6 +61,7 @@ impl Engine {
     pub fn start(self, hello: &Hello) -> Result<Box<dyn Simulator>> {
         match self {
             Self::Model => Ok(Box::new(Model::new(hello))),
+            Self::Cycle => Ok(Box::new(Cycle::new(hello)?)),
             _ => Err(Error::UnknownEngine(self.name().into())),
         }
     }

@@ -18,11 +18,13 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod cycle;
 mod engine;
 mod error;
 mod model;
 mod wire;
 
+pub use cycle::Cycle;
 pub use engine::{Engine, Reading, Simulator};
 pub use error::{Error, Result};
 pub use model::Model;

@@ -44,7 +44,14 @@ impl Bank {
         let (length, depth) = (settings.taps.len(), settings.bands.len());
         let tap = |i: usize| settings.taps.get(i).map_or(0, |&tap| i32::from(tap));
         let mirrored = |i: usize| tap((length - 1).wrapping_sub(i));
-        let alternating = |i: usize, tap: i32| if i.is_multiple_of(2) { tap } else { -tap };
+        let negated = |tap: i32| i32::from((tap as i16).wrapping_neg());
+        let alternating = |i: usize, tap: i32| {
+            if i.is_multiple_of(2) {
+                tap
+            } else {
+                negated(tap)
+            }
+        };
         let phase = |phase: usize| {
             array::from_fn(|i| match (i % 2, i / 2 * 2 + phase) {
                 (0, at) => mirrored(at),
@@ -63,7 +70,7 @@ impl Bank {
             levels: settings.bands.iter().enumerate().map(level).collect(),
             shared: Shared {
                 low: array::from_fn(tap),
-                high: array::from_fn(|i| -alternating(i, mirrored(i))),
+                high: array::from_fn(|i| alternating(i + 1, mirrored(i))),
                 synthesis: [phase(0), phase(1)],
                 keep_approximation: settings.keep_approximation,
                 afs: AfsThreshold::new(settings.afs),

@@ -35,9 +35,8 @@ impl Extrema {
         let found = match (self.rising, direction) {
             (Some(true), Some(false)) => Some((Knot::Maximum, centre)),
             (Some(false), Some(true)) => Some((Knot::Minimum, centre)),
-            _ => {
-                (now - 1 - self.last_knot >= LONGEST_GAP.into()).then_some((Knot::Forced, now - 1))
-            }
+            _ => (now - 1 - self.last_knot >= u64::from(LONGEST_GAP))
+                .then_some((Knot::Forced, now - 1)),
         };
         self.rising = direction.or(self.rising);
         if direction.is_some() || found.is_some() {

@@ -12,6 +12,7 @@ use cardiosift_protocol::{
     AdcSettings, Command, Deframer, Hello, Message, Outcome, Request, State, Status,
 };
 use registers::Registers;
+pub(crate) use registers::adc_settings;
 use run::Run;
 
 /// The `model` engine. It sends the same values as the circuit, but may interleave the lanes

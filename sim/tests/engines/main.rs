@@ -1,0 +1,7 @@
+//! The engines against each other, against floating point and against the protocol.
+
+mod agreement;
+mod commands;
+mod floats;
+mod host;
+mod signals;
