@@ -33,7 +33,7 @@ impl Default for Kozlova {
     fn default() -> Self {
         Self {
             emd: emd::Settings {
-                stop: Stop::Imf(0.05),
+                stop: Stop::Imf(0.02),
                 ..emd::Settings::default()
             },
             low_pass_hz: 31.0,

@@ -83,13 +83,17 @@ fn continuation_agrees_with_the_host_alone() {
     let level = bands.reconstruct();
     let hybrid = Settings::new(Method::Hybrid);
     let too_small = BoardShare::plan(&hybrid, 360.0, |_, levels| levels < 4).unwrap();
-    for (method, share, filtered) in [
-        (Method::Hybrid, plan(Method::Hybrid, 360.0), &level),
-        (Method::Hybrid, too_small, &signal),
-        (Method::Kozlova, plan(Method::Kozlova, 360.0), &signal),
+    // A stop rule that counts the sifts keeps a last-digit difference from changing the slow IMFs.
+    let mut kozlova = Settings::new(Method::Kozlova);
+    kozlova.kozlova.emd = emd::Settings::default();
+    let sift_alone = BoardShare::plan(&kozlova, 360.0, small).unwrap();
+    for (settings, share, filtered) in [
+        (&hybrid, plan(Method::Hybrid, 360.0), &level),
+        (&hybrid, too_small, &signal),
+        (&kozlova, sift_alone, &signal),
     ] {
         let continued = finish(&share.unwrap(), filtered, &mean_of_envelopes(filtered));
-        let alone = denoise(&signal, 360.0, method).unwrap();
+        let (alone, method) = (denoise(&signal, 360.0, settings).unwrap(), settings.method);
         let (apart, removed) = (error(&continued, &alone), error(&signal, &alone));
         assert!(apart < 0.15 * removed, "{method}: {apart} of {removed}");
     }

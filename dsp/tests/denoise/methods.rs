@@ -19,13 +19,14 @@ fn assert_gain(settings: &Settings, rates: &[f64], noise: Noise, least_db: f64) 
 #[test]
 fn drift_goes() {
     let drift = Noise::NONE.drift(1.0).white(0.005);
-    for method in [
-        Method::Hybrid,
-        Method::ZagoWavelet,
-        Method::ZagoEmd,
-        Method::Kozlova,
+    // Zago's EMD takes only the slowest IMF, and in the paper too it leaves much of the drift.
+    for (method, least_db) in [
+        (Method::Hybrid, 15.0),
+        (Method::ZagoWavelet, 15.0),
+        (Method::Kozlova, 8.0),
+        (Method::ZagoEmd, 3.0),
     ] {
-        assert_gain(&method.into(), &RATES, drift, 6.0);
+        assert_gain(&method.into(), &RATES, drift, least_db);
     }
 }
 

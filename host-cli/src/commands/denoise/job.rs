@@ -1,42 +1,19 @@
-//! One recording, from its file to its result, in pieces.
+//! One recording, from its file to its result.
 
-use super::Args;
-use super::cleaner::Cleaner;
+use super::pieces::{Ends, Plotted};
+use super::{Args, board};
 use crate::output::{self, OutputArgs};
 use crate::plot::{self, Figure, PlotFile, Timing};
 use crate::report::{progress, warn};
 use anyhow::{Context, Result};
 use cardiosift_dsp::denoise::{Denoiser, Report, Settings};
-use cardiosift_records::{Channel, Info, Layout, Reader, Selection, Writer, recording_name};
+use cardiosift_records::{Channel, Info, Layout, Selection, recording_name};
 use indicatif::ProgressBar;
-use rayon::prelude::*;
 use std::path::Path;
-
-/// Samples of all channels that are read at a time.
-const PIECE: usize = 1 << 18;
-
-/// The most samples that are kept for a plot: three hours at 360 Hz.
-const MOST_PLOTTED: usize = 1 << 22;
 
 pub struct Job<'a> {
     pub args: &'a Args,
     pub settings: Settings,
-}
-
-/// The first channel that is cleaned, before and after.
-#[derive(Default)]
-struct Plotted {
-    channel: usize,
-    raw: Vec<f64>,
-    clean: Vec<f64>,
-}
-
-/// Where the samples come from and go to.
-struct Ends {
-    reader: Reader,
-    writer: Writer,
-    plotted: Option<Plotted>,
-    missing: u64,
 }
 
 impl Job<'_> {
@@ -55,23 +32,31 @@ impl Job<'_> {
         target.check()?;
         let reader = self.args.input.open(input)?;
         let (info, name) = (reader.info().clone(), input.display());
-        let cleaners = (info.channels.iter()).map(|channel| self.cleaner(input, &info, channel));
-        let cleaners: Vec<_> = cleaners.collect::<Result<_>>().context(name.to_string())?;
-        let first = (info.channels.iter()).position(|channel| self.cleans(channel));
-        let mut ends = Ends {
-            reader,
-            writer: target.create(&self.layout(&info))?,
-            plotted: plot.is_some().then(|| Plotted {
-                channel: first.unwrap_or(0),
-                ..Plotted::default()
-            }),
-            missing: 0,
-        };
+        Denoiser::new(&self.settings, info.fs).context(name.to_string())?;
+        let each: Vec<_> = (info.channels.iter())
+            .map(|channel| self.settings_for(input, channel))
+            .collect();
+        let plotted = plot
+            .is_some()
+            .then(|| each.iter().position(Option::is_some).unwrap_or(0));
+        let mut ends = Ends::new(reader, target.create(&self.layout(&info))?, plotted);
         let bar = match with_bar {
-            true => progress("cleaning", Some(info.samples)),
+            true => progress("cleaning", Some(info.samples * each.len() as u64)),
             false => ProgressBar::hidden(),
         };
-        let reports = in_pieces(cleaners, &mut ends, &bar)?;
+        let (reports, by_board) = if self.args.board.is_given() {
+            self.through_board(&each, &info, &mut ends, &bar)
+                .context(name.to_string())?
+        } else {
+            let denoiser = |settings: &Option<Settings>| {
+                settings
+                    .as_ref()
+                    .map(|s| Denoiser::new(s, info.fs))
+                    .transpose()
+            };
+            let denoisers = each.iter().map(denoiser).collect::<Result<_, _>>()?;
+            (ends.clean_in_pieces(denoisers, &bar)?, String::new())
+        };
         drop(bar);
 
         let mut told = Vec::new();
@@ -91,13 +76,44 @@ impl Job<'_> {
             count => format!(" ({count} missing, left as gaps)"),
         };
         Ok(format!(
-            "{name} -> {}: {}, {} samples{gaps} at {} Hz, cleaned by {}",
+            "{name} -> {}: {}, {} samples{gaps} at {} Hz, cleaned by {}{by_board}",
             output.display(),
             names.join(", "),
             info.samples,
             (info.fs * 1e3).round() / 1e3,
             self.settings.method,
         ))
+    }
+
+    /// A board takes one channel at a time, on a scale that holds all of it. Also tells its share.
+    fn through_board(
+        &self,
+        each: &[Option<Settings>],
+        info: &Info,
+        ends: &mut Ends,
+        bar: &ProgressBar,
+    ) -> Result<(Vec<Report>, String)> {
+        let mut signals = ends.read(usize::MAX)?.unwrap_or_default();
+        let (mut reports, mut said) = (Vec::new(), String::new());
+        for ((signal, channel), settings) in signals.iter_mut().zip(&info.channels).zip(each) {
+            let Some(settings) = settings else { continue };
+            let board = self.args.board.open()?.context("no board is named")?;
+            if let Some(share) = board::share(&board, settings, info.fs)? {
+                let flags = &self.args.method;
+                board::check_holds(
+                    &board,
+                    &share,
+                    flags.wavelet.map(|w| w.order()),
+                    flags.levels,
+                )?;
+                said = format!("; {} did {}", board.name(), board::describe(&share));
+            }
+            let (clean, report) = board::clean(board, settings, info.fs, channel, signal, bar)?;
+            *signal = clean;
+            reports.push(report);
+        }
+        ends.write(&mut signals)?;
+        Ok((reports, said))
     }
 
     /// `--channel all` also brings pressures and the like, whose level is no drift.
@@ -107,7 +123,8 @@ impl Job<'_> {
             || ["mV", "counts", ""].contains(&channel.unit.as_str())
     }
 
-    fn cleaner(&self, input: &Path, info: &Info, channel: &Channel) -> Result<Cleaner> {
+    /// `None` for a channel that is copied.
+    fn settings_for(&self, input: &Path, channel: &Channel) -> Option<Settings> {
         let tell = |notice: &str| {
             warn(format_args!(
                 "{}: {} {notice}",
@@ -117,7 +134,7 @@ impl Job<'_> {
         };
         if !self.cleans(channel) {
             tell("is no voltage and is copied as it is; name it with --channel to clean it");
-            return Ok(Cleaner::Copy);
+            return None;
         }
         let mut settings = self.settings.clone();
         settings.unknown_gain = channel.unit != "mV";
@@ -126,7 +143,7 @@ impl Job<'_> {
                 "is not in mV, so the method's limits follow its amplitude; --unit or --gain settles it",
             );
         }
-        Ok(Cleaner::Host(Box::new(Denoiser::new(settings, info.fs)?)))
+        Some(settings)
     }
 
     /// A clean signal lies between the converter's steps, so it does not keep their gain.
@@ -155,65 +172,4 @@ impl Job<'_> {
         let panels = plot::raw_over_clean(&plotted.raw, &plotted.clean, timing, &channel.unit);
         Figure::new(title, panels)
     }
-}
-
-impl Ends {
-    fn read(&mut self, length: usize) -> Result<Option<Vec<Vec<f64>>>> {
-        let block = self.reader.next_block(length)?;
-        if let Some(block) = &block {
-            let lacks = |n: &usize| block.iter().any(|samples| samples[*n].is_nan());
-            self.missing += (0..block[0].len()).filter(lacks).count() as u64;
-            if let Some(plotted) = &mut self.plotted {
-                keep(&mut plotted.raw, &block[plotted.channel]);
-            }
-        }
-        Ok(block)
-    }
-
-    /// Writes as much as every channel has ready, and leaves the rest in `ready`.
-    fn write(&mut self, ready: &mut [Vec<f64>]) -> Result<()> {
-        let length = ready.iter().map(Vec::len).min().unwrap_or(0);
-        let block: Vec<&[f64]> = ready.iter().map(|samples| &samples[..length]).collect();
-        self.writer.write(&block)?;
-        if let Some(plotted) = &mut self.plotted {
-            keep(&mut plotted.clean, block[plotted.channel]);
-        }
-        ready
-            .iter_mut()
-            .for_each(|samples| drop(samples.drain(..length)));
-        Ok(())
-    }
-}
-
-fn keep(kept: &mut Vec<f64>, samples: &[f64]) {
-    kept.extend(samples.iter().take(MOST_PLOTTED - kept.len()));
-}
-
-/// Cleans all channels side by side, while the piece before is written and the next one is read.
-fn in_pieces(
-    mut cleaners: Vec<Cleaner>,
-    ends: &mut Ends,
-    bar: &ProgressBar,
-) -> Result<Vec<Report>> {
-    let length = PIECE.div_ceil(cleaners.len());
-    let mut ready = vec![Vec::new(); cleaners.len()];
-    let mut fresh = ready.clone();
-    let mut next = ends.read(length)?;
-    while let Some(block) = next {
-        let channels = (&mut cleaners, &block, &mut fresh).into_par_iter();
-        let (cleaned, read) = rayon::join(
-            || channels.try_for_each(|(cleaner, samples, out)| cleaner.push(samples, out)),
-            || ends.write(&mut ready).and_then(|()| ends.read(length)),
-        );
-        cleaned?;
-        next = read?;
-        (ready.iter_mut().zip(&mut fresh)).for_each(|(ready, fresh)| ready.append(fresh));
-        bar.inc(block[0].len() as u64);
-    }
-    let channels = (cleaners, &mut ready).into_par_iter();
-    let reports = channels
-        .map(|(cleaner, out)| cleaner.finish(out))
-        .collect::<Result<_>>()?;
-    ends.write(&mut ready)?;
-    Ok(reports)
 }

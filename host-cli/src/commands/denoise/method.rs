@@ -1,7 +1,7 @@
 //! The flags that choose and adjust a method.
 
 use crate::report::UsageError;
-use cardiosift_dsp::denoise::{Method, Settings};
+use cardiosift_dsp::denoise::{Denoiser, Method, Settings};
 use cardiosift_dsp::emd::Stop;
 use cardiosift_dsp::wavelet::Wavelet;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
@@ -58,7 +58,11 @@ impl MethodArgs {
         adjust(&mut settings, "--high-pass", self.high_pass, set_high_pass)?;
         adjust(&mut settings, "--low-pass", self.low_pass, set_low_pass)?;
         adjust(&mut settings, "--sifts", self.sifts, set_sifts)?;
-        Ok(settings)
+        // The highest rate that the methods are made for refuses the fewest settings.
+        match Denoiser::new(&settings, 8000.0) {
+            Ok(_) => Ok(settings),
+            Err(error) => Err(UsageError(error.to_string())),
+        }
     }
 }
 

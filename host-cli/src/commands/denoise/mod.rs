@@ -1,10 +1,12 @@
 //! `cardiosift denoise`.
 
 mod batch;
-mod cleaner;
+pub mod board;
 mod job;
 pub mod method;
+mod pieces;
 
+use crate::connect::BoardArgs;
 use crate::input::{self, InputArgs};
 use crate::output::OutputArgs;
 use crate::plot::PlotFile;
@@ -35,6 +37,8 @@ pub struct Args {
     #[command(flatten)]
     method: MethodArgs,
     #[command(flatten)]
+    board: BoardArgs,
+    #[command(flatten)]
     input: InputArgs,
 }
 
@@ -63,7 +67,10 @@ pub fn run(args: Args) -> Result<()> {
     let from_folder = args.files.iter().any(|path| path.is_dir()) && output.extension().is_none();
     if several || batch::is_folder(output) || (from_folder && output != Path::new("-")) {
         let format = args.format.as_deref().unwrap_or("csv");
-        let workers = rayon::current_num_threads();
+        let workers = match args.board.port {
+            Some(_) => 1,
+            None => rayon::current_num_threads(),
+        };
         return batch::run(&inputs, output, format, workers, |input, output| {
             job.run(input, output, plot()?, false)
         });

@@ -2,7 +2,7 @@
 
 use super::data::{Data, PTB_HZ};
 use super::report::{Section, heading, paragraph, row, table};
-use super::signals::{at_snr, kept_over_removed_db, reference, snr_db, white};
+use super::signals::{at_snr, kept_over_removed_db, on_model_board, reference, snr_db, white};
 use crate::plot::{Figure, Panel, Trace};
 use anyhow::Result;
 use cardiosift_dsp::denoise::{Method, Settings, denoise};
@@ -136,6 +136,12 @@ fn figure_6(clean: &[f64], noise: &[f64]) -> Result<(String, [Panel<'static>; 2]
             rows.push(row(method, curve));
         }
     }
+    let on_chip = |input_db| {
+        let result = on_model_board(&at_snr(clean, noise, input_db), PTB_HZ, Method::AfsModified)?;
+        Ok(snr_db(clean, &result))
+    };
+    let on_chip: Vec<f64> = INPUTS_DB.into_iter().map(on_chip).collect::<Result<_>>()?;
+    rows[1].insert(1, row("afs-modified, model board", on_chip));
     let inputs = INPUTS_DB.map(|db| format!("from {db} dB"));
     let header = |first| {
         [first]

@@ -1,12 +1,32 @@
 //! References, added noise and the measures of the papers.
 
+use crate::commands::denoise::board;
+use crate::connect;
 use anyhow::Result;
+use cardiosift_dsp::denoise::Method;
 use cardiosift_dsp::filter::{Band, Sos};
+use cardiosift_records::Channel;
+use cardiosift_sim::Engine;
+use indicatif::ProgressBar;
 use std::f64::consts::TAU;
 
 /// What stands for the clean signal: a recording through a zero-phase Butterworth of order 4.
 pub fn reference(signal: &[f64], low_hz: f64, high_hz: f64, fs: f64) -> Result<Vec<f64>> {
     Ok(Sos::butterworth(4, Band::BandPass(low_hz, high_hz), fs)?.zero_phase(signal))
+}
+
+/// A signal in mV, cleaned with the help of a simulated board.
+pub fn on_model_board(signal: &[f64], fs: f64, method: Method) -> Result<Vec<f64>> {
+    let (board, channel) = (connect::simulate(Engine::Model)?, Channel::new("ecg", "mV"));
+    Ok(board::clean(
+        board,
+        &method.into(),
+        fs,
+        &channel,
+        signal,
+        &ProgressBar::hidden(),
+    )?
+    .0)
 }
 
 pub fn sine(amplitude: f64, hz: f64, fs: f64, len: usize) -> Vec<f64> {

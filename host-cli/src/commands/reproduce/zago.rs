@@ -2,6 +2,7 @@
 
 use super::data::{Data, MITDB_HZ};
 use super::report::{Section, heading, paragraph, table};
+use super::signals::on_model_board;
 use crate::plot::{Colour, Figure, Panel, Timing, Trace};
 use anyhow::Result;
 use cardiosift_dsp::denoise::{Method, denoise};
@@ -29,6 +30,11 @@ pub fn repeat(data: &mut Data) -> Result<Option<Section>> {
         ("zago-emd", clean(Method::ZagoEmd)?, EMD),
         ("zago-wavelet", clean(Method::ZagoWavelet)?, WAVELET),
         ("hybrid", clean(Method::Hybrid)?, HYBRID),
+        (
+            "hybrid, model board",
+            on_model_board(&raw, MITDB_HZ, Method::Hybrid)?,
+            HYBRID,
+        ),
     ];
 
     let timing = Timing {

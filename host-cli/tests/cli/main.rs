@@ -1,0 +1,6 @@
+//! The commands, run as a user runs them.
+
+mod denoise;
+mod noise;
+mod papers;
+mod support;
