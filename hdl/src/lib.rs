@@ -10,4 +10,4 @@ mod parts;
 pub use bank::FilterBank;
 pub use board_core::Core;
 pub use envelope::EnvelopeUnit;
-pub use parts::{Fifo, S, U};
+pub use parts::{Fifo, S, Signal, U};

@@ -15,6 +15,7 @@ pub struct Cycle {
     core: Box<Core>,
     stalls: Option<fastrand::Rng>,
     clocks: u64,
+    handshakes: [bool; 4],
 }
 
 impl Cycle {
@@ -26,6 +27,7 @@ impl Cycle {
             core,
             stalls: None,
             clocks: 0,
+            handshakes: [false; 4],
         };
         engine.core.reset.next = true;
         (0..2).try_for_each(|_| engine.clock())?;
@@ -48,14 +50,30 @@ impl Cycle {
     }
 
     fn clock(&mut self) -> Result<()> {
-        self.clocks += 1;
-        for clk in [false, true] {
-            self.core.clock.next = Clock { clk };
-            if !simulate(&mut *self.core, MOST_DELTA_STEPS) {
-                return Err(Error::Stuck("its logic does not settle"));
-            }
+        let core = &self.core;
+        let handshakes = [
+            core.reset.next,
+            core.rx_valid.next,
+            core.adc_valid.next,
+            core.tx_ready.next,
+        ];
+        // Data matters only under its valid, so most clocks have no new input to settle.
+        if core.rx_valid.next || core.adc_valid.next || handshakes != self.handshakes {
+            self.handshakes = handshakes;
+            self.settle()?;
         }
-        Ok(())
+        self.clocks += 1;
+        self.core.clock.next = Clock { clk: true };
+        self.core.update_all();
+        self.core.clock.next = Clock { clk: false };
+        self.settle()
+    }
+
+    fn settle(&mut self) -> Result<()> {
+        let settled = simulate(&mut *self.core, MOST_DELTA_STEPS);
+        settled
+            .then_some(())
+            .ok_or(Error::Stuck("its logic does not settle"))
     }
 
     /// Whether a stream that is `open` stays so. One clock in `spell` changes it.

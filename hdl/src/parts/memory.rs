@@ -1,7 +1,7 @@
 //! Memories, in the forms that synthesis maps to block RAM and SPRAM. Where real memory gives an
 //! undefined word, the simulation gives a junk one, so a block that relies on it fails its tests.
 
-use super::register::clocked_block;
+use super::register::{Edge, clocked_block};
 use super::*;
 
 const JUNK: u64 = 0xdead_beef_dead_beef;
@@ -40,6 +40,7 @@ pub struct Ram<T: Synth, const A: usize> {
     pub write_address: Signal<In, U<A>>,
     pub write_data: Signal<In, T>,
     words: Vec<T>,
+    edge: Edge,
 }
 
 impl<T: Synth + From<u64>, const A: usize> Ram<T, A> {
@@ -51,11 +52,12 @@ impl<T: Synth + From<u64>, const A: usize> Ram<T, A> {
             clock: Signal::default(),
             read: Signal::default(),
             read_address: Signal::default(),
-            read_data: Signal::new_with_default(JUNK.into()),
+            read_data: Signal::new(JUNK.into()),
             write: Signal::default(),
             write_address: Signal::default(),
             write_data: Signal::default(),
             words,
+            edge: Edge::default(),
         }
     }
 }
@@ -68,9 +70,6 @@ impl<T: Synth + From<u64>, const A: usize> Default for Ram<T, A> {
 
 impl<T: Synth + From<u64>, const A: usize> Logic for Ram<T, A> {
     fn update(&mut self) {
-        if !self.clock.val().clk {
-            return;
-        }
         if self.read.val() {
             let collides = self.write.val() && self.write_address.val() == self.read_address.val();
             self.read_data.next = if collides {
@@ -110,6 +109,7 @@ pub struct Rom<T: Synth, const A: usize> {
     pub address: Signal<In, U<A>>,
     pub data: Signal<Out, T>,
     words: Vec<T>,
+    edge: Edge,
 }
 
 impl<T: Synth, const A: usize> Rom<T, A> {
@@ -122,15 +122,14 @@ impl<T: Synth, const A: usize> Rom<T, A> {
             address: Signal::default(),
             data: Signal::default(),
             words,
+            edge: Edge::default(),
         }
     }
 }
 
 impl<T: Synth, const A: usize> Logic for Rom<T, A> {
     fn update(&mut self) {
-        if self.clock.val().clk {
-            self.data.next = self.words[self.address.val().index()];
-        }
+        self.data.next = self.words[self.address.val().index()];
     }
 
     fn connect(&mut self) {
@@ -157,6 +156,7 @@ pub struct SinglePortRam<T: Synth> {
     pub write_data: Signal<In, T>,
     pub read_data: Signal<Out, T>,
     words: Vec<T>,
+    edge: Edge,
 }
 
 impl<T: Synth + From<u64>> SinglePortRam<T> {
@@ -168,15 +168,13 @@ impl<T: Synth + From<u64>> SinglePortRam<T> {
             write_data: Signal::default(),
             read_data: Signal::default(),
             words: vec![JUNK.into(); 1 << address_bits],
+            edge: Edge::default(),
         }
     }
 }
 
 impl<T: Synth + From<u64>> Logic for SinglePortRam<T> {
     fn update(&mut self) {
-        if !self.clock.val().clk {
-            return;
-        }
         let at = self.address.val().index() & (self.words.len() - 1);
         if self.write.val() {
             (self.words[at], self.read_data.next) = (self.write_data.val(), JUNK.into());

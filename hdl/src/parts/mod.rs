@@ -13,6 +13,7 @@ mod fifo;
 mod memory;
 mod number;
 mod register;
+mod signal;
 
 pub(crate) use constant::Fixed;
 pub use fifo::Fifo;
@@ -21,10 +22,11 @@ pub use number::{S, U};
 pub(crate) use number::{signed_cast, unsigned_cast};
 pub(crate) use register::{Reg, clock, dff_setup};
 pub(crate) use rust_hdl_core::prelude::{
-    Bit, Bits, Block, Clock, Constant, In, Local, Logic, LogicBlock, LogicState, Out, Signal,
-    Synth, ToBits, TypeDescriptor, TypeKind, VCDValue, Verilog, VerilogLiteral, ast, block, clog2,
+    Bit, Bits, Block, Clock, Constant, In, Local, Logic, LogicBlock, LogicState, Out, Synth,
+    ToBits, TypeDescriptor, TypeKind, VCDValue, Verilog, VerilogLiteral, ast, block, clog2,
     hdl_gen, logic, probe, synth, type_descriptor,
 };
+pub use signal::Signal;
 
 /// Builds a block from the fields before the semicolon, with defaults for those after it.
 macro_rules! with_defaults {

@@ -8,13 +8,12 @@ pub struct Reg<T: Synth> {
     pub clock: Signal<In, Clock>,
     pub d: Signal<In, T>,
     pub q: Signal<Out, T>,
+    edge: Edge,
 }
 
 impl<T: Synth> Logic for Reg<T> {
     fn update(&mut self) {
-        if self.clock.val().clk {
-            self.q.next = self.d.val();
-        }
+        self.q.next = self.d.val();
     }
 
     fn connect(&mut self) {
@@ -31,8 +30,14 @@ impl<T: Synth> Logic for Reg<T> {
 
 clocked_block!(Reg<T>, [T: Synth], inputs: [d], output: q);
 
-/// Implements `Block` for a part that acts on clock edges alone. Unlike the derived one, it does no
-/// work between edges, which is most of what a simulation would otherwise spend.
+/// What a clocked part saw in its latest delta step.
+#[derive(Clone, Default)]
+pub(super) struct Edge {
+    pub clock_was_high: bool,
+    pub rose: bool,
+}
+
+/// Implements `Block` for a part whose `update` is to run on rising clock edges alone.
 macro_rules! clocked_block {
     ($part:ty, [$($generics:tt)*], inputs: [$($input:ident),*], output: $output:ident) => {
         impl<$($generics)*> Block for $part {
@@ -42,18 +47,16 @@ macro_rules! clocked_block {
 
             #[inline(always)]
             fn update_all(&mut self) {
-                self.$output.changed = false;
-                if self.clock.next != self.clock.val() {
-                    self.clock.update_all();
-                    $(self.$input.update_all();)*
+                let high = self.clock.val().clk;
+                self.edge = Edge { clock_was_high: high, rose: high && !self.edge.clock_was_high };
+                if self.edge.rose {
                     self.update();
-                    self.$output.update_all();
                 }
             }
 
             #[inline(always)]
             fn has_changed(&self) -> bool {
-                self.$output.changed
+                self.edge.rose
             }
 
             fn accept(&self, name: &str, probe: &mut dyn probe::Probe) {
