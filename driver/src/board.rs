@@ -1,5 +1,6 @@
 //! Requests, answers and retries.
 
+use crate::capture::{Capture, Entry};
 use crate::link::Named;
 use crate::serial::Serial;
 use crate::{Error, Link, Result};
@@ -38,6 +39,7 @@ pub struct Health {
 pub struct Board {
     pub(crate) link: Box<dyn Link>,
     pub(crate) health: Health,
+    pub(crate) capture: Option<Capture>,
     /// Data frames and when they came, for the current run to take.
     pub(crate) data: Vec<(Duration, Data)>,
     /// When the latest intact frame came.
@@ -71,6 +73,7 @@ impl Board {
             heard_at: link.now(),
             link: Box::new(link),
             health: Health::default(),
+            capture: None,
             data: Vec::new(),
             unanswered: VecDeque::new(),
             hello: Hello::new("", protocol::Adc::Playback),
@@ -206,6 +209,7 @@ impl Board {
             self.unanswered.pop_front();
         }
         self.unanswered.push_back((tag, wire.len()));
+        self.record(Entry::Sent, self.link.now(), &wire)?;
         match self.link.write_all(&wire).and_then(|()| self.link.flush()) {
             Err(error) if !is_transient(&error) => Err(self.disconnected(error)),
             _ => Ok(tag),
@@ -225,6 +229,9 @@ impl Board {
             Err(error) => return Err(self.disconnected(error)),
         };
         let now = self.link.now();
+        if let Some(capture) = &mut self.capture {
+            capture.record(Entry::Received, now, &self.buffer[..count])?;
+        }
         self.health.bytes_received += count as u64;
         let mut messages = Vec::new();
         self.deframer.push(&self.buffer[..count], |frame| {
@@ -246,6 +253,12 @@ impl Board {
             }
         }
         Ok(self.unanswered.len() < waiting)
+    }
+
+    /// Adds an entry to the capture, if there is one.
+    pub(crate) fn record(&mut self, kind: Entry, now: Duration, bytes: &[u8]) -> Result<()> {
+        let capture = self.capture.as_mut();
+        capture.map_or(Ok(()), |capture| capture.record(kind, now, bytes))
     }
 
     /// Answers come in order, so one settles all earlier requests. A repeated one is ignored.

@@ -48,6 +48,12 @@ pub enum Error {
     /// The board is no longer in the run that the host started.
     #[error("{0}: the board was reset in the middle of its work; check its power and try again")]
     Reset(String),
+    /// Another board, or another bitstream, has taken the place of the one that was acquiring.
+    #[error("{0}: the board that came back is not the one that was recording; start again")]
+    Changed(String),
+    /// No single board could be chosen.
+    #[error("{0}")]
+    NotFound(String),
     /// The board refused a command that its hello allows.
     #[error("{0}: the board refused its settings; is another program talking to it?")]
     Refused(String),
@@ -69,4 +75,4 @@ impl From<cardiosift_protocol::Error> for Error {
 }
 
 /// The result of talking to a board.
-pub type Result<T> = std::result::Result<T, Error>;
+pub type Result<T, E = Error> = std::result::Result<T, E>;

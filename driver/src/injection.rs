@@ -82,6 +82,11 @@ impl Injection {
         self.board
     }
 
+    /// Whether the next sample will be the first of a signal.
+    pub(crate) fn is_idle(&self) -> bool {
+        self.run.is_none()
+    }
+
     fn start(&mut self) -> Result<Run> {
         let number = self.board.prepare(&self.settings)?;
         self.board.data.clear();

@@ -1,8 +1,7 @@
 //! The byte stream to a board.
 
 use std::io::{self, ErrorKind, Read, Write};
-use std::sync::LazyLock;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 /// A byte stream to a board, and the clock by which the driver judges it.
 ///
@@ -13,21 +12,35 @@ pub trait Link: Read + Write + Send {
     /// What errors call this link.
     fn name(&self) -> String;
 
-    /// Connects again after the link was lost. [`ErrorKind::Unsupported`] ends the attempts.
+    /// Whether a lost link may come back.
+    fn can_reopen(&self) -> bool {
+        false
+    }
+
+    /// Tries once to connect again after the link was lost.
     fn reopen(&mut self) -> io::Result<()> {
         Err(ErrorKind::Unsupported.into())
     }
 
     /// The time since any fixed moment. A simulation may keep a time of its own.
     fn now(&self) -> Duration {
-        static ORIGIN: LazyLock<Instant> = LazyLock::new(Instant::now);
-        ORIGIN.elapsed()
+        host_time()
     }
 
     /// Lets time pass.
     fn wait(&mut self, time: Duration) {
         std::thread::sleep(time);
     }
+}
+
+/// A board runs on while its host sleeps, so that time counts where the system can tell it.
+fn host_time() -> Duration {
+    #[cfg(target_os = "linux")]
+    if let Ok(time) = nix::time::ClockId::CLOCK_BOOTTIME.now() {
+        return time.into();
+    }
+    static ORIGIN: std::sync::OnceLock<std::time::Instant> = std::sync::OnceLock::new();
+    ORIGIN.get_or_init(std::time::Instant::now).elapsed()
 }
 
 /// Any byte stream, under a name.

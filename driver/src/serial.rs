@@ -1,5 +1,6 @@
 //! A serial port as a link.
 
+use crate::ports::Identity;
 use crate::{Error, Link, Result};
 use serialport::{ClearBuffer, SerialPort};
 use std::io::{self, ErrorKind, Read, Write};
@@ -14,6 +15,7 @@ pub(crate) struct Serial {
     path: String,
     baud: u32,
     port: Option<Box<dyn SerialPort>>,
+    identity: Identity,
 }
 
 impl Serial {
@@ -33,6 +35,7 @@ impl Serial {
             path: path.to_owned(),
             baud,
             port: Some(port),
+            identity: Identity::of(path),
         })
     }
 
@@ -63,10 +66,17 @@ impl Link for Serial {
         self.path.clone()
     }
 
+    fn can_reopen(&self) -> bool {
+        self.identity.can_return()
+    }
+
     fn reopen(&mut self) -> io::Result<()> {
         // While the old port is held, the system gives the returning device another name.
         self.port = None;
-        self.port = Some(connect(&self.path, self.baud)?);
+        let path = self.identity.find(&self.path).ok_or(ErrorKind::NotFound)?;
+        let identity = Identity::of(&path);
+        self.port = Some(connect(&path, self.baud)?);
+        (self.path, self.identity) = (path, identity);
         Ok(())
     }
 }

@@ -1,5 +1,4 @@
 //! The flags that choose a board, and the way to it.
-#![allow(dead_code)]
 
 use anyhow::Result;
 use cardiosift_driver::{Board, Scale};

@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 
 const READING: &str = "Reading";
 
-#[derive(clap::Args, Clone, Debug, Default)]
+#[derive(clap::Args, Clone, Debug, Default, PartialEq)]
 pub struct InputArgs {
     /// Sample rate, for a file that does not state it
     #[arg(help_heading = READING, long, value_name = "HZ")]

@@ -1,9 +1,11 @@
 //! The `cardiosift` command line.
 
+mod capture;
 mod commands;
 mod connect;
 mod input;
 mod output;
+mod playback;
 mod plot;
 mod report;
 mod view;

@@ -2,6 +2,9 @@
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use std::fmt::{self, Display};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
 
 /// An error in the arguments that the parser cannot see. It gives exit status 2.
 #[derive(Debug)]
@@ -35,4 +38,20 @@ pub fn progress(task: &str, total: Option<u64>) -> ProgressBar {
     bar.with_style(style.progress_chars("=> "))
         .with_message(task.to_owned())
         .with_finish(ProgressFinish::AndClear)
+}
+
+/// A flag that Ctrl-C or a request to terminate sets. A second one ends the program at once.
+pub fn stop_on_interrupt() -> anyhow::Result<Arc<AtomicBool>> {
+    const INTERRUPTED: i32 = 130;
+    let stop = Arc::new(AtomicBool::new(false));
+    let flag = stop.clone();
+    let mut first: Option<Instant> = None;
+    ctrlc::set_handler(move || {
+        flag.store(true, Ordering::Relaxed);
+        // One key press or closed terminal can bring several signals, through a parent process.
+        if first.get_or_insert_with(Instant::now).elapsed() > Duration::from_secs(1) {
+            std::process::exit(INTERRUPTED);
+        }
+    })?;
+    Ok(stop)
 }

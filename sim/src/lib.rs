@@ -22,10 +22,14 @@ mod cycle;
 mod engine;
 mod error;
 mod model;
+mod virtual_board;
 mod wire;
 
 pub use cycle::Cycle;
 pub use engine::{Engine, Reading, Simulator};
 pub use error::{Error, Result};
 pub use model::Model;
+#[cfg(unix)]
+pub use virtual_board::Pty;
+pub use virtual_board::{Fault, Incident, VirtualBoard, VirtualPort};
 pub use wire::Wire;

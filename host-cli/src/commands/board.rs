@@ -1,8 +1,71 @@
 //! `cardiosift board`.
 
-#[derive(clap::Args)]
-pub struct Args {}
+use crate::connect::engine_parser;
+use crate::playback::PlaybackArgs;
+use anyhow::Result;
+use cardiosift_sim::Engine;
+use std::path::PathBuf;
 
-pub fn run(_: Args) -> anyhow::Result<()> {
-    anyhow::bail!("`board` is not built yet")
+#[derive(clap::Args)]
+pub struct Args {
+    /// What runs the gateware
+    #[arg(long, default_value_t = Engine::Model, value_parser = engine_parser())]
+    engine: Engine,
+    /// Keep a symbolic link to the terminal here, so that a host finds it again after an unplug
+    #[arg(long, value_name = "PATH")]
+    link: Option<PathBuf>,
+    #[command(flatten)]
+    playback: PlaybackArgs,
+}
+
+#[cfg(unix)]
+pub fn run(args: Args) -> Result<()> {
+    use anyhow::Context;
+    use std::io::Write;
+    use std::sync::atomic::Ordering;
+
+    let board = args.playback.board(args.engine)?;
+    let stop = crate::report::stop_on_interrupt()?;
+    let link = args.link.as_deref();
+    link.map(free_link).transpose()?;
+    let mut pty = cardiosift_sim::Pty::open(board, link).with_context(|| match link {
+        Some(link) => format!("{}: cannot link to a pseudo-terminal", link.display()),
+        None => "cannot open a pseudo-terminal".to_owned(),
+    })?;
+    let mut told = None;
+    while !stop.load(Ordering::Relaxed) {
+        if pty.path() != told.as_deref() {
+            told = pty.path().map(PathBuf::from);
+            if let Some(path) = &told {
+                // Whoever wanted the path may have taken it and left.
+                writeln!(std::io::stdout(), "{}", path.display()).ok();
+                let port = link.unwrap_or(path).display();
+                eprintln!("Try `cardiosift stream --port {port}`. Ctrl-C ends the board.");
+            }
+        }
+        pty.serve()?;
+    }
+    Ok(())
+}
+
+/// Removes the dead link that a killed board leaves, and nothing else.
+#[cfg(unix)]
+fn free_link(link: &std::path::Path) -> Result<()> {
+    match std::fs::read_link(link) {
+        Ok(target) if target.starts_with("/dev") && !link.exists() => std::fs::remove_file(link)?,
+        _ => anyhow::ensure!(
+            link.symlink_metadata().is_err(),
+            "{}: something is there already; remove it, or choose another --link",
+            link.display()
+        ),
+    }
+    Ok(())
+}
+
+#[cfg(not(unix))]
+pub fn run(args: Args) -> Result<()> {
+    anyhow::bail!(
+        "this system has no pseudo-terminals; give --engine {} to the other command instead",
+        args.engine
+    )
 }

@@ -1,8 +1,246 @@
 //! `cardiosift verify`.
 
-#[derive(clap::Args)]
-pub struct Args {}
+use crate::connect::{self, BoardArgs, engine_parser};
+use crate::input::InputArgs;
+use crate::report::{UsageError, progress, warn};
+use crate::{capture, output};
+use anyhow::{Result, bail, ensure};
+use cardiosift_driver::{self as driver, Check, Comparison, Scale, Verdict};
+use cardiosift_dsp::denoise::Drift;
+use cardiosift_dsp::wavelet::Wavelet;
+use cardiosift_protocol::{Band, BankSettings, Hello, Settings, Source};
+use cardiosift_sim::Engine;
+use serde_json::json;
+use std::path::{Path, PathBuf};
 
-pub fn run(_: Args) -> anyhow::Result<()> {
-    anyhow::bail!("`verify` is not built yet")
+const BANK: &str = "Filter bank";
+/// Few enough samples for the bar to move on a slow engine.
+const PIECE: usize = 2048;
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// Recording to send through both boards, or a capture of `stream`
+    file: PathBuf,
+    /// The engine to compare with. Without --port or --engine, the board is the model
+    #[arg(long, value_name = "ENGINE", default_value_t = Engine::Cycle, value_parser = engine_parser())]
+    against: Engine,
+    /// Print the result as JSON
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    board: BoardArgs,
+    #[command(flatten)]
+    bank: BankArgs,
+    #[command(flatten)]
+    input: InputArgs,
+}
+
+#[derive(clap::Args, Default, PartialEq)]
+struct BankArgs {
+    /// Daubechies wavelet [default: the longest that the board holds at this depth]
+    #[arg(help_heading = BANK, long, value_name = "dbN")]
+    wavelet: Option<Wavelet>,
+    /// Levels [default: enough to remove the drift at this sample rate]
+    #[arg(help_heading = BANK, long, value_name = "N")]
+    levels: Option<u8>,
+    /// Threshold every band by the running AFS rule, or at a fixed height [default: none]
+    #[arg(help_heading = BANK, long, value_name = "afs|MV", value_parser = threshold)]
+    threshold: Option<Threshold>,
+    /// Keep the approximation
+    #[arg(help_heading = BANK, long)]
+    keep_drift: bool,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Threshold {
+    Afs,
+    Fixed(f64),
+}
+
+fn threshold(text: &str) -> Result<Threshold, &'static str> {
+    match text.parse() {
+        Ok(height) if (0.0..f64::INFINITY).contains(&height) => Ok(Threshold::Fixed(height)),
+        _ if text == "afs" => Ok(Threshold::Afs),
+        _ => Err("give afs, or a height of zero or more"),
+    }
+}
+
+/// A verdict, and what it is about.
+struct Outcome {
+    verdict: Verdict,
+    board: String,
+    bank: BankSettings,
+    fs: f64,
+    /// The sample of the recording that has index 0.
+    start: u64,
+}
+
+pub fn run(args: Args) -> Result<()> {
+    let is_capture = driver::is_capture(&args.file);
+    let outcome = match is_capture {
+        true => of_capture(&args)?,
+        false => of_recording(&args)?,
+    };
+    let verdict = &outcome.verdict;
+    if verdict.saturated {
+        warn("the board's arithmetic saturated, which floats do not");
+    }
+    let text = match args.json {
+        true => format!("{:#}\n", as_json(verdict)),
+        false => as_text(&outcome, args.against),
+    };
+    output::write_file(Path::new("-"), false, text)?;
+    if let Some(first) = verdict.first_mismatches.first() {
+        let seconds = (outcome.start + first.index) as f64 / outcome.fs;
+        bail!("{}: {first} (at {seconds:.3} s)", outcome.board);
+    }
+    ensure!(
+        verdict.samples > 0,
+        "{}: no sample could be compared",
+        args.file.display()
+    );
+    ensure!(
+        is_capture || verdict.unchecked == 0,
+        "{}: {} samples were damaged on their way back, and not compared; check the cable",
+        outcome.board,
+        verdict.unchecked
+    );
+    Ok(())
+}
+
+fn of_recording(args: &Args) -> Result<Outcome> {
+    let (info, signal) = args.input.read_one(&args.file)?;
+    let scale = connect::scale(&info.channels[0], &signal);
+    let board = match args.board.open()? {
+        Some(board) => board,
+        None => connect::simulate(Engine::Model)?,
+    };
+    let (name, bank) = (board.name(), args.bank.bank(board.hello(), info.fs, scale)?);
+    let settings = Settings::new(Source::Injected, bank);
+    let mut comparison = Comparison::new(board, connect::simulate(args.against)?, &settings)?;
+
+    let missing = signal.iter().filter(|value| !value.is_finite()).count();
+    let Some(&(mut held)) = signal.iter().find(|value| value.is_finite()) else {
+        bail!("{}: there are no samples", args.file.display());
+    };
+    if missing > 0 {
+        warn(format_args!(
+            "{missing} samples are missing; the boards are given the one before instead"
+        ));
+    }
+    let bar = progress("comparing", Some(signal.len() as u64));
+    for piece in signal.chunks(PIECE) {
+        let counts = piece.iter().map(|&value| {
+            held = if value.is_finite() { value } else { held };
+            scale.count(held)
+        });
+        comparison.push(&counts.collect::<Result<Vec<_>, _>>()?)?;
+        bar.inc(piece.len() as u64);
+    }
+    comparison.finish()?;
+    Ok(Outcome {
+        verdict: comparison.verdict(),
+        board: name,
+        bank: settings.bank,
+        fs: info.fs,
+        start: info.start,
+    })
+}
+
+fn of_capture(args: &Args) -> Result<Outcome> {
+    ensure!(
+        !args.board.is_given() && args.bank == BankArgs::default(),
+        UsageError("a capture holds its board and settings; only --against applies".into())
+    );
+    let capture = capture::Reader::open(&args.file, &args.input)?;
+    let setup = capture.setup().clone();
+    let mut check = Check::with_floats(connect::simulate(args.against)?, &setup)?;
+    capture.play("comparing", true, |event| {
+        Ok(check.push(event).map(drop)?)
+    })?;
+    Ok(Outcome {
+        verdict: check.verdict(),
+        board: format!("the captured board `{}`", setup.hello.board),
+        bank: setup.settings.bank,
+        fs: setup.fs,
+        start: 0,
+    })
+}
+
+impl BankArgs {
+    fn bank(&self, hello: &Hello, fs: f64, scale: Scale) -> Result<BankSettings> {
+        let mut bank = if self.wavelet.is_none() && self.levels.is_none() {
+            let (bank, notice) = driver::drift_bank(hello, fs)?;
+            notice.iter().for_each(warn);
+            bank
+        } else {
+            let levels = match self.levels {
+                Some(levels) => levels.into(),
+                None => Drift::default().levels(fs)?,
+            };
+            let longest = (1..=8).rfind(|order| levels <= hello.levels_for(2 * order));
+            let wavelet = self.wavelet.unwrap_or(Wavelet::db(longest.unwrap_or(1))?);
+            driver::bank(wavelet, levels)?
+        };
+        bank.keep_approximation |= self.keep_drift;
+        bank.bands.fill(match self.threshold {
+            None => Band::Keep,
+            Some(Threshold::Afs) => Band::Afs,
+            Some(Threshold::Fixed(mv)) => Band::Threshold((mv / scale.step()).round() as u32),
+        });
+        Ok(bank)
+    }
+}
+
+fn as_json(verdict: &Verdict) -> serde_json::Value {
+    let firsts = verdict.first_mismatches.iter().map(|first| {
+        json!({
+            "lane": first.lane.to_string(),
+            "index": first.index,
+            "board": first.board,
+            "reference": first.reference,
+        })
+    });
+    json!({
+        "samples": verdict.samples,
+        "mismatches": verdict.mismatches,
+        "filter_db": verdict.filter_db,
+        "sift_db": verdict.sift_db,
+        "unchecked": verdict.unchecked,
+        "saturated": verdict.saturated,
+        "first_mismatches": firsts.collect::<Vec<_>>(),
+    })
+}
+
+fn as_text(outcome: &Outcome, against: Engine) -> String {
+    let Outcome { verdict, bank, .. } = outcome;
+    let (order, levels) = (bank.taps.len() / 2, bank.bands.len());
+    let figure = |db: Option<f64>, against: &str, otherwise: &str| match db {
+        Some(db) => format!("{db:.1} dB against {against}"),
+        None => format!("not measured: {otherwise}"),
+    };
+    let mut lines = vec![
+        format!(
+            "{} against the {against} engine, db{order} with {levels} levels",
+            outcome.board
+        ),
+        format!("samples      {}", verdict.samples),
+    ];
+    if verdict.unchecked > 0 {
+        lines.push(format!("unchecked    {}", verdict.unchecked));
+    }
+    lines.push(format!("mismatches   {}", verdict.mismatches));
+    lines.extend((verdict.first_mismatches.iter()).map(|first| format!("  {first}")));
+    let thresholds = |band: &Band| !matches!(band, Band::Keep | Band::Zero);
+    let why_not = match bank.bands.iter().any(thresholds) {
+        true => "thresholds are on",
+        false => "too little signal",
+    };
+    let filter = figure(verdict.filter_db, "floats", why_not);
+    let sift = figure(verdict.sift_db, "global splines", "too few extrema");
+    lines.extend([
+        format!("filter bank  {filter}"),
+        format!("first sift   {sift}"),
+    ]);
+    lines.join("\n") + "\n"
 }

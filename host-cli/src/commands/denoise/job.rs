@@ -1,7 +1,7 @@
 //! One recording, from its file to its result.
 
 use super::pieces::{Ends, Plotted};
-use super::{Args, board};
+use super::{Args, board, capture};
 use crate::output::{self, OutputArgs};
 use crate::plot::{self, Figure, PlotFile, Timing};
 use crate::report::{progress, warn};
@@ -30,6 +30,9 @@ impl Job<'_> {
             ..self.args.output
         };
         target.check()?;
+        if cardiosift_driver::is_capture(input) {
+            return capture::run(self.args, input, &target, with_bar);
+        }
         let reader = self.args.input.open(input)?;
         let (info, name) = (reader.info().clone(), input.display());
         Denoiser::new(&self.settings, info.fs).context(name.to_string())?;

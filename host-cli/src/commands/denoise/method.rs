@@ -10,9 +10,9 @@ const ADJUSTING: &str = "Adjusting a method";
 
 #[derive(clap::Args)]
 pub struct MethodArgs {
-    /// How to clean
-    #[arg(long, short, default_value_t, value_parser = method_parser(), ignore_case = true)]
-    pub method: Method,
+    /// How to clean [default: auto, or for a capture the method that it was made with]
+    #[arg(long, short, value_parser = method_parser(), ignore_case = true)]
+    method: Option<Method>,
     /// Mains frequency, 50 or 60. Methods that leave hum alone gain a notch there
     #[arg(long, value_name = "HZ", value_parser = positive)]
     mains: Option<f64>,
@@ -50,8 +50,13 @@ fn positive(text: &str) -> Result<f64, &'static str> {
 impl MethodArgs {
     /// The method's defaults, changed by the flags. A flag that it would ignore is refused.
     pub fn settings(&self) -> Result<Settings, UsageError> {
-        let mut settings = Settings::new(self.method);
-        settings.mains_hz = self.mains;
+        self.settings_over(&Settings::default())
+    }
+
+    /// The same, with the method and mains of `usual` where the flags name none.
+    pub fn settings_over(&self, usual: &Settings) -> Result<Settings, UsageError> {
+        let mut settings = Settings::new(self.method.unwrap_or(usual.method));
+        settings.mains_hz = self.mains.or(usual.mains_hz);
         adjust(&mut settings, "--wavelet", self.wavelet, set_wavelet)?;
         adjust(&mut settings, "--levels", self.levels, set_levels)?;
         adjust(&mut settings, "--threshold", self.threshold, set_threshold)?;

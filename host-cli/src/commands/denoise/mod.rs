@@ -1,7 +1,8 @@
 //! `cardiosift denoise`.
 
-mod batch;
+pub mod batch;
 pub mod board;
+mod capture;
 mod job;
 pub mod method;
 mod pieces;

@@ -1,0 +1,129 @@
+//! A setup as a capture holds it.
+
+use crate::{Error, Result, Scale, Setup};
+use cardiosift_dsp::denoise;
+use cardiosift_protocol::{
+    AdcSettings, Afs, Band, BankSettings, Gain, Lane, Message, Rate, Settings, Source,
+};
+use serde::{Deserialize, Serialize};
+use std::fmt::Display;
+
+#[derive(Serialize, Deserialize)]
+struct Stored {
+    /// The payload of the board's hello frame.
+    hello: Vec<u8>,
+    fs: f64,
+    millivolts_per_count: f64,
+    length: Option<u64>,
+    method: String,
+    mains_hz: Option<f64>,
+    adc_rate_hz: u32,
+    adc_gain: u32,
+    test_signal: bool,
+    lanes: Vec<String>,
+    frame_samples: u8,
+    first_index: u32,
+    taps: Vec<i16>,
+    bands: Vec<StoredBand>,
+    keep_approximation: bool,
+    afs_factor: u16,
+    afs_window_bits: u8,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum StoredBand {
+    Keep,
+    Zero,
+    Threshold(u32),
+    Afs,
+}
+
+pub(super) fn encode(setup: &Setup) -> Result<Vec<u8>> {
+    let (settings, bank) = (&setup.settings, &setup.settings.bank);
+    let adc = match settings.source {
+        Source::Adc(adc) => adc,
+        _ => AdcSettings::default(),
+    };
+    let band = |band: &Band| match *band {
+        Band::Zero => StoredBand::Zero,
+        Band::Threshold(counts) => StoredBand::Threshold(counts),
+        Band::Afs => StoredBand::Afs,
+        _ => StoredBand::Keep,
+    };
+    serde_json::to_vec(&Stored {
+        hello: setup.hello.payload(),
+        fs: setup.fs,
+        millivolts_per_count: setup.scale.step(),
+        length: setup.length,
+        method: setup.method.method.to_string(),
+        mains_hz: setup.method.mains_hz,
+        adc_rate_hz: adc.rate.hz(),
+        adc_gain: adc.gain.factor(),
+        test_signal: adc.test_signal,
+        lanes: settings.lanes.iter().map(|lane| lane.to_string()).collect(),
+        frame_samples: settings.frame_samples,
+        first_index: settings.first_index,
+        taps: bank.taps.clone(),
+        bands: bank.bands.iter().map(band).collect(),
+        keep_approximation: bank.keep_approximation,
+        afs_factor: bank.afs.factor,
+        afs_window_bits: bank.afs.window_bits,
+    })
+    .map_err(invalid)
+}
+
+pub(super) fn decode(bytes: &[u8]) -> Result<Setup> {
+    let stored: Stored = serde_json::from_slice(bytes).map_err(invalid)?;
+    let Message::Hello(hello) = Message::decode(&stored.hello).map_err(invalid)? else {
+        return Err(invalid("it has no hello"));
+    };
+    if !(1.0..=1e6).contains(&stored.fs) || !stored.millivolts_per_count.is_normal() {
+        return Err(invalid("its rate or scale is impossible"));
+    }
+    let settings = stored.settings()?;
+    settings.commands(&hello).map_err(invalid)?;
+    let mut method = denoise::Settings::live(stored.method.parse().map_err(invalid)?);
+    method.mains_hz = stored.mains_hz;
+    Ok(Setup {
+        hello,
+        settings,
+        fs: stored.fs,
+        scale: Scale::with_step(stored.millivolts_per_count),
+        method,
+        length: stored.length,
+    })
+}
+
+impl Stored {
+    fn settings(&self) -> Result<Settings> {
+        let mut adc = AdcSettings::default();
+        (adc.rate, adc.gain) = Rate::from_hz(self.adc_rate_hz)
+            .zip(Gain::from_factor(self.adc_gain))
+            .ok_or_else(|| invalid("no converter has its rate and gain"))?;
+        adc.test_signal = self.test_signal;
+        let band = |band: &StoredBand| match *band {
+            StoredBand::Keep => Band::Keep,
+            StoredBand::Zero => Band::Zero,
+            StoredBand::Threshold(counts) => Band::Threshold(counts),
+            StoredBand::Afs => Band::Afs,
+        };
+        let mut bank = BankSettings::new(self.taps.clone(), 0);
+        bank.bands = self.bands.iter().map(band).collect();
+        bank.keep_approximation = self.keep_approximation;
+        bank.afs = Afs {
+            factor: self.afs_factor,
+            window_bits: self.afs_window_bits,
+        };
+        let mut settings = Settings::new(Source::Adc(adc), bank);
+        let selected = |lane: &Lane| *lane == Lane::Raw || self.lanes.contains(&lane.to_string());
+        settings.lanes = Lane::ALL.iter().copied().filter(selected).collect();
+        settings.frame_samples = self.frame_samples;
+        settings.first_index = self.first_index;
+        Ok(settings)
+    }
+}
+
+fn invalid(problem: impl Display) -> Error {
+    Error::Capture(format!("the capture's setup is not valid: {problem}"))
+}

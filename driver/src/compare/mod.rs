@@ -1,0 +1,92 @@
+//! One board against another, bit for bit, and against floating point.
+
+mod check;
+mod floats;
+mod offline;
+
+pub use check::Check;
+pub use offline::Comparison;
+
+use crate::Block;
+use cardiosift_protocol::Lane;
+use std::fmt;
+
+/// A value on which two boards differ.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Mismatch {
+    /// Its lane.
+    pub lane: Lane,
+    /// Its sample, from 0.
+    pub index: u64,
+    /// What the board sent, in counts.
+    pub board: i32,
+    /// What the reference sent.
+    pub reference: i32,
+}
+
+impl fmt::Display for Mismatch {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(
+            f,
+            "the {} lane differs at index {}: the board has {} and the reference {}",
+            self.lane, self.index, self.board, self.reference
+        )
+    }
+}
+
+/// What a comparison has found.
+#[derive(Debug, Clone, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Verdict {
+    /// Samples that were compared in every lane.
+    pub samples: u64,
+    /// Samples that were not, because of what the link lost.
+    pub unchecked: u64,
+    /// Values that differ, in all lanes together.
+    pub mismatches: u64,
+    /// The first of each lane that has one. The lanes are in the order of the board's blocks, so the
+    /// first entry is nearest to the cause.
+    pub first_mismatches: Vec<Mismatch>,
+    /// The filtered lane against the same bank in floats, as a signal-to-error ratio. `None` if a
+    /// band is thresholded or the signal is constant.
+    pub filter_db: Option<f64>,
+    /// The board's first sift against one by global cubic splines on the same filtered lane, with 12
+    /// knots at each end left aside. `None` if there are no more knots than that.
+    pub sift_db: Option<f64>,
+    /// The board's arithmetic saturated, which floats do not.
+    pub saturated: bool,
+}
+
+impl Verdict {
+    fn count(&mut self, mismatch: Mismatch) {
+        self.mismatches += 1;
+        let firsts = &mut self.first_mismatches;
+        if let Err(place) = firsts.binary_search_by_key(&mismatch.lane, |first| first.lane) {
+            firsts.insert(place, mismatch);
+        }
+    }
+}
+
+/// Where two blocks over the same samples differ at `row`, and whether both have all of it.
+fn compare_row(
+    board: &Block,
+    reference: &Block,
+    row: usize,
+    mut differs: impl FnMut(Mismatch),
+) -> bool {
+    let mut whole = true;
+    for &lane in Lane::ALL {
+        match (board.lane(lane).get(row), reference.lane(lane).get(row)) {
+            (Some(&Some(ours)), Some(&Some(theirs))) if ours != theirs => differs(Mismatch {
+                lane,
+                index: board.start() + row as u64,
+                board: ours,
+                reference: theirs,
+            }),
+            (Some(None), _) | (_, Some(None)) => whole = false,
+            _ => {}
+        }
+    }
+    whole
+}

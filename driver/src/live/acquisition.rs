@@ -1,0 +1,249 @@
+//! Keeps a board acquiring, whatever happens to it.
+
+use super::{Event, LinkState, Setup, Timeline};
+use crate::board::RETRY;
+use crate::capture::{Capture, Entry};
+use crate::{Board, Error, Health, Result};
+use cardiosift_protocol::{Command, Lane, Source, State};
+use std::io::Write;
+use std::iter::repeat_n;
+use std::time::Duration;
+
+/// Three heartbeats without a frame.
+const SILENCE: Duration = Duration::from_millis(750);
+/// Opening a port that has gone is tried this often.
+const REOPEN_PAUSE: Duration = Duration::from_millis(50);
+/// A run that answers this many heartbeats and sends no sample is started again.
+const MOST_EMPTY_HEARTBEATS: u32 = 12;
+const FLUSH_PATIENCE: Duration = Duration::from_secs(2);
+
+/// A board that is acquiring: an iterator over [`Event`]s that ends after [`stop`](Self::stop).
+///
+/// It lives through damaged frames, stalls, resets and unplugging, and tells of each. An error is
+/// final. Only the system's port buffer holds what is not taken, so do slow work on another thread.
+pub struct Acquisition {
+    board: Board,
+    timeline: Timeline,
+    link: LinkState,
+    asked_at: Duration,
+    empty_heartbeats: u32,
+    /// The board has to be greeted, as it may be another one now.
+    unrecognised: bool,
+    stopped: bool,
+    failure: Option<Error>,
+}
+
+impl Board {
+    /// Stops whatever the board was doing, and starts its converter.
+    pub fn acquire(self, setup: &Setup) -> Result<Acquisition> {
+        let settings = &setup.settings;
+        if settings.source == Source::Injected || !settings.lanes.contains(Lane::Raw) {
+            let problem = "an acquisition needs the converter as its source, and the raw lane";
+            return Err(Error::Setting(problem.to_owned()));
+        }
+        let mut acquisition = Acquisition {
+            asked_at: self.link.now(),
+            board: self,
+            timeline: Timeline::new(setup),
+            link: LinkState::Up,
+            empty_heartbeats: 0,
+            unrecognised: false,
+            stopped: false,
+            failure: None,
+        };
+        acquisition.start()?;
+        Ok(acquisition)
+    }
+
+    /// The same, and writes every byte of the link to `capture`, for a [`Replay`](crate::Replay).
+    pub fn acquire_into(
+        mut self,
+        setup: &Setup,
+        capture: impl Write + Send + 'static,
+    ) -> Result<Acquisition> {
+        self.capture = Some(Capture::new(Box::new(capture), setup, self.link.now())?);
+        self.acquire(setup)
+    }
+}
+
+impl Acquisition {
+    /// The next event, or `None` if none came within some 50 ms. Restarting a board can take longer.
+    pub fn poll(&mut self) -> Result<Option<Event>> {
+        if let Some(event) = self.timeline.next_event() {
+            return Ok(Some(event));
+        }
+        if !self.stopped {
+            let outcome = self.step();
+            self.take_data();
+            if let Err(error) = outcome.or_else(|error| self.survive(error)) {
+                self.timeline.end(false);
+                (self.stopped, self.failure) = (true, Some(error));
+            }
+        }
+        match self.timeline.next_event() {
+            None => self.failure.take().map_or(Ok(None), Err),
+            event => Ok(event),
+        }
+    }
+
+    /// Drains the board's filters and stops it. The remaining events are still to be taken.
+    pub fn stop(&mut self) {
+        if std::mem::replace(&mut self.stopped, true) {
+            return;
+        }
+        let losses = |health: Health| (health.damaged_frames, health.dropped_frames);
+        let before = losses(self.health());
+        let run = self.timeline.run().filter(|_| self.link == LinkState::Up);
+        let flushed = run.map(|run| self.board.flush(run, FLUSH_PATIENCE));
+        let drained = matches!(flushed, Some(Ok(()))) && losses(self.health()) == before;
+        let ended = self.end(drained);
+        self.failure = (flushed.and_then(Result::err).into_iter())
+            .chain(ended.err())
+            .find(|error| matches!(error, Error::Capture(_)));
+    }
+
+    /// The raw samples one by one, with NaN for each that is lost.
+    pub fn millivolts(self) -> impl Iterator<Item = Result<f64>> {
+        self.flat_map(|event| {
+            let (present, missing, error) = match event {
+                Ok(Event::Samples(samples)) => (samples.millivolts, 0, None),
+                Ok(Event::Gap(gap)) => (Vec::new(), gap.samples as usize, None),
+                other => (Vec::new(), 0, other.err()),
+            };
+            let values = present.into_iter().chain(repeat_n(f64::NAN, missing));
+            values.map(Ok).chain(error.map(Err))
+        })
+    }
+
+    /// The state of the link and the board.
+    pub fn health(&self) -> Health {
+        self.board.health()
+    }
+
+    /// The sample rate by the host's clock, after about a minute of unbroken run.
+    pub fn measured_fs(&self) -> Option<f64> {
+        self.timeline.measured_fs()
+    }
+
+    /// The time on the link's clock.
+    pub fn now(&self) -> Duration {
+        self.board.link.now()
+    }
+
+    fn step(&mut self) -> Result<()> {
+        if self.link == LinkState::Unplugged {
+            self.board.link.wait(REOPEN_PAUSE);
+            if self.board.link.reopen().is_err() {
+                return Ok(());
+            }
+            self.set_link(LinkState::Silent);
+            self.unrecognised = true;
+        }
+        if self.now().saturating_sub(self.asked_at) >= RETRY {
+            self.asked_at = self.now();
+            self.board.send(Command::Status)?;
+        }
+        let (heard_at, position) = (self.board.heard_at, self.timeline.position());
+        let answered = self.board.receive()?;
+        if self.board.heard_at > heard_at {
+            self.set_link(LinkState::Up);
+        } else if self.now().saturating_sub(heard_at) > SILENCE {
+            self.set_link(LinkState::Silent);
+        }
+        self.take_data();
+        self.empty_heartbeats += u32::from(answered);
+        if self.timeline.position() > position {
+            self.empty_heartbeats = 0;
+        }
+        if answered && self.needs_start() {
+            self.unrecognised = true;
+            self.end(false)?;
+        }
+        if answered && self.unrecognised {
+            self.recognise()?;
+        }
+        if answered && self.timeline.run().is_none() {
+            self.start()?;
+        }
+        Ok(())
+    }
+
+    /// Whether the run is over, or its indices no longer tell the time.
+    fn needs_start(&self) -> bool {
+        let status = self.health().status;
+        status.state != State::Running
+            || Some(status.run) != self.timeline.run()
+            || status.overrun
+            || (status.adc_fault && self.timeline.is_flowing())
+            || self.empty_heartbeats >= MOST_EMPTY_HEARTBEATS
+    }
+
+    fn recognise(&mut self) -> Result<()> {
+        let hello = self.board.greet()?;
+        if hello != *self.board.hello() {
+            return Err(Error::Changed(self.board.name()));
+        }
+        self.unrecognised = false;
+        Ok(())
+    }
+
+    fn start(&mut self) -> Result<()> {
+        let run = self.board.prepare(&self.timeline.setup().settings)?;
+        let now = self.now();
+        self.board.data.clear();
+        self.board.record(Entry::Begin, now, &[run])?;
+        self.timeline.begin(run, now);
+        self.empty_heartbeats = 0;
+        self.board.order(&Command::Start { run })
+    }
+
+    fn end(&mut self, drained: bool) -> Result<()> {
+        self.take_data();
+        self.timeline.end(drained);
+        self.board.record(Entry::End, self.now(), &[drained.into()])
+    }
+
+    fn take_data(&mut self) {
+        for (now, data) in self.board.data.drain(..) {
+            self.timeline.accept(data, now);
+        }
+    }
+
+    /// Passes on the errors that waiting cannot mend.
+    fn survive(&mut self, error: Error) -> Result<()> {
+        match error {
+            Error::Disconnected { .. } if self.board.link.can_reopen() => {
+                self.set_link(LinkState::Unplugged);
+            }
+            Error::NoAnswer(_) | Error::Foreign(_) | Error::Silent(_) | Error::Refused(_) => {}
+            _ => return Err(error),
+        }
+        Ok(())
+    }
+
+    fn set_link(&mut self, state: LinkState) {
+        if std::mem::replace(&mut self.link, state) != state {
+            self.timeline.tell(Event::Link(state));
+        }
+    }
+}
+
+impl Iterator for Acquisition {
+    type Item = Result<Event>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        loop {
+            let event = self.poll().transpose();
+            if event.is_some() || self.stopped {
+                return event;
+            }
+        }
+    }
+}
+
+impl Drop for Acquisition {
+    fn drop(&mut self) {
+        // A board that misses this is stopped by its next host.
+        let _ = self.board.send(Command::Stop);
+    }
+}

@@ -1,0 +1,76 @@
+//! What an acquisition tells.
+
+use crate::Block;
+use std::fmt;
+
+/// One step of an acquisition. Samples are numbered from 0 on one timeline, across every fault.
+///
+/// [`Samples`] and [`Gap`]s follow each other without a hole.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub enum Event {
+    /// Raw samples, as soon as they arrive.
+    Samples(Samples),
+    /// Raw samples that never arrived.
+    Gap(Gap),
+    /// Every selected lane, once the slowest has caught up.
+    Lanes(Block),
+    /// The board's filters began afresh, at first and after each reset.
+    Started {
+        /// The first sample that they took.
+        start: u64,
+    },
+    /// The lanes have ended, until the board is started again.
+    Ended {
+        /// The board drained its filters, and none of that was lost.
+        drained: bool,
+    },
+    /// The link has changed its state.
+    Link(LinkState),
+}
+
+/// Consecutive raw samples.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Samples {
+    /// The number of the first.
+    pub start: u64,
+    /// As the converter gave them.
+    pub counts: Vec<i32>,
+    /// The same at the electrodes.
+    pub millivolts: Vec<f64>,
+    /// An electrode was off during one of them.
+    pub lead_off: bool,
+}
+
+/// Consecutive raw samples that are missing.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Gap {
+    /// The number of the first.
+    pub start: u64,
+    /// How many they are.
+    pub samples: u64,
+    /// The board counted them. Otherwise it was restarted, the true length is unknown, and
+    /// `samples` is what the host's clock makes of it, up to a day.
+    pub exact: bool,
+}
+
+/// Whether the board is heard.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum LinkState {
+    /// It is.
+    #[default]
+    Up,
+    /// The port is open, but no frame comes.
+    Silent,
+    /// The port has gone. The driver keeps trying to open it.
+    Unplugged,
+}
+
+impl fmt::Display for LinkState {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(["up", "silent", "unplugged"][*self as usize])
+    }
+}

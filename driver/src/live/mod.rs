@@ -1,0 +1,14 @@
+//! Recording from a board's converter.
+
+mod acquisition;
+mod cleaner;
+mod clock;
+mod event;
+mod setup;
+mod timeline;
+
+pub use acquisition::Acquisition;
+pub use cleaner::{Cleaned, LiveCleaner};
+pub use event::{Event, Gap, LinkState, Samples};
+pub use setup::Setup;
+pub(crate) use timeline::Timeline;

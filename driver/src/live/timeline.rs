@@ -1,0 +1,189 @@
+//! Turns the frames of one run after another into events on one timeline. It does no I/O, so a
+//! capture gives the events that the link gave.
+
+use super::clock::Clock;
+use super::{Event, Gap, Samples, Setup};
+use crate::align::Aligner;
+use cardiosift_protocol::{Data, Lane};
+use std::collections::VecDeque;
+use std::time::Duration;
+
+/// An index tells a position only within half a lap of its counter.
+const HALF_LAP: u64 = 1 << 31;
+/// No board's clock is this much faster than its host's.
+const FASTEST_CLOCK: f64 = 1.1;
+const SPARE_SAMPLES: f64 = 65_536.0;
+const LONGEST_ESTIMATE_S: f64 = 86_400.0;
+
+pub(crate) struct Timeline {
+    setup: Setup,
+    run: Option<Run>,
+    /// Raw samples told so far, with the gaps.
+    position: u64,
+    clock: Option<Clock>,
+    pending: VecDeque<Pending>,
+}
+
+struct Run {
+    number: u8,
+    begun_at: Duration,
+    aligner: Aligner,
+    /// Where its first sample lies on the timeline, once a frame has come.
+    base: Option<u64>,
+    /// The furthest that a lane has come.
+    length: u64,
+}
+
+enum Pending {
+    Event(Event),
+    /// What is left of a run, and its base.
+    Lanes(Aligner, u64),
+}
+
+impl Timeline {
+    pub fn new(setup: &Setup) -> Self {
+        Self {
+            setup: setup.clone(),
+            run: None,
+            position: 0,
+            clock: None,
+            pending: VecDeque::new(),
+        }
+    }
+
+    pub fn setup(&self) -> &Setup {
+        &self.setup
+    }
+
+    pub fn position(&self) -> u64 {
+        self.position
+    }
+
+    pub fn measured_fs(&self) -> Option<f64> {
+        self.clock.as_ref()?.rate()
+    }
+
+    /// The number of the open run.
+    pub fn run(&self) -> Option<u8> {
+        self.run.as_ref().map(|run| run.number)
+    }
+
+    /// Whether the open run has given a sample.
+    pub fn is_flowing(&self) -> bool {
+        self.run.as_ref().is_some_and(|run| run.base.is_some())
+    }
+
+    pub fn begin(&mut self, number: u8, now: Duration) {
+        self.end(false);
+        self.run = Some(Run {
+            number,
+            begun_at: now,
+            aligner: Aligner::new(&self.setup.settings),
+            base: None,
+            length: 0,
+        });
+    }
+
+    /// Takes a frame. One that has no believable place is left out.
+    pub fn accept(&mut self, data: Data, now: Duration) {
+        let Some(mut run) = self.run.take_if(|run| run.number == data.run) else {
+            return;
+        };
+        let offset = run.aligner.position(&data);
+        if let Some(offset) = offset.filter(|&offset| self.believes(&run, offset, now)) {
+            let end = offset + data.samples.len() as u64;
+            let base = *run.base.get_or_insert_with(|| self.place_run(end, now));
+            run.length = run.length.max(end);
+            if data.lane == Lane::Raw {
+                self.tell_samples(base + offset, &data, now);
+            }
+            run.aligner.insert(offset, data);
+        }
+        self.run = Some(run);
+    }
+
+    /// Ends the open run, if there is one.
+    pub fn end(&mut self, drained: bool) {
+        let Some(mut run) = self.run.take() else {
+            return;
+        };
+        if let Some(base) = run.base {
+            self.skip_to(base + run.length, true);
+            run.aligner.close(run.length);
+            self.pending.push_back(Pending::Lanes(run.aligner, base));
+            self.tell(Event::Ended { drained });
+        }
+    }
+
+    pub fn tell(&mut self, event: Event) {
+        self.pending.push_back(Pending::Event(event));
+    }
+
+    pub fn next_event(&mut self) -> Option<Event> {
+        while let Some(pending) = self.pending.pop_front() {
+            match pending {
+                Pending::Event(event) => return Some(event),
+                Pending::Lanes(mut aligner, base) => {
+                    if let Some(block) = aligner.take(base) {
+                        self.pending.push_front(Pending::Lanes(aligner, base));
+                        return Some(Event::Lanes(block));
+                    }
+                }
+            }
+        }
+        let run = self.run.as_mut()?;
+        run.aligner.take(run.base?).map(Event::Lanes)
+    }
+
+    /// A gap cannot be longer than its run has lasted, and an index that the host's clock puts half
+    /// a lap behind may be any number of laps ahead.
+    fn believes(&self, run: &Run, offset: u64, now: Duration) -> bool {
+        let lasted = now.saturating_sub(run.begun_at).as_secs_f64() * self.setup.fs;
+        let skipped = offset.saturating_sub(run.length) as f64;
+        let behind = match (&self.clock, run.base) {
+            (Some(clock), Some(base)) => clock.position(now).saturating_sub(base + offset),
+            _ => (lasted as u64).saturating_sub(offset),
+        };
+        skipped <= lasted * FASTEST_CLOCK + SPARE_SAMPLES && behind < HALF_LAP
+    }
+
+    /// Finds where a run began, from the first `count` samples having come by `now`.
+    fn place_run(&mut self, count: u64, now: Duration) -> u64 {
+        if let Some(clock) = &self.clock {
+            let longest = (LONGEST_ESTIMATE_S * self.setup.fs) as u64;
+            let estimate = clock.position(now).saturating_sub(count + self.position);
+            self.skip_to(self.position + estimate.min(longest).max(1), false);
+        }
+        let start = self.position;
+        self.clock = Some(Clock::new(self.setup.fs, start + count, now));
+        self.tell(Event::Started { start });
+        start
+    }
+
+    fn tell_samples(&mut self, start: u64, data: &Data, now: Duration) {
+        self.skip_to(start, true);
+        self.position += data.samples.len() as u64;
+        if let Some(clock) = &mut self.clock {
+            clock.arrived(self.position, now);
+        }
+        let scale = self.setup.scale;
+        self.tell(Event::Samples(Samples {
+            start,
+            counts: data.samples.clone(),
+            millivolts: data.samples.iter().map(|&n| scale.value(n)).collect(),
+            lead_off: data.lead_off,
+        }));
+    }
+
+    fn skip_to(&mut self, position: u64, exact: bool) {
+        let start = std::mem::replace(&mut self.position, position);
+        if position > start {
+            let samples = position - start;
+            self.tell(Event::Gap(Gap {
+                start,
+                samples,
+                exact,
+            }));
+        }
+    }
+}

@@ -1,0 +1,229 @@
+//! Finding boards among the serial ports.
+
+use crate::{Board, Error, Result};
+use serialport::{SerialPortInfo, SerialPortType, UsbPortInfo};
+use std::path::{Path, PathBuf};
+use std::time::SystemTime;
+
+/// On the iCEBreaker, Arty and Tang Nano 9K. Its first interface is the programmer.
+const FT2232: (u16, u16) = (0x0403, 0x6010);
+/// On the ULX3S.
+const FT231X: (u16, u16) = (0x0403, 0x6015);
+
+/// What a port is likely to be, going by its USB bridge.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Role {
+    /// The UART of a bridge that the supported boards have.
+    Board,
+    /// The other half of such a bridge.
+    Programmer,
+    /// Another USB port.
+    OtherUsb,
+    /// A port that is not on USB.
+    Other,
+}
+
+/// A serial port of this computer.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Port {
+    /// What [`Board::open`] takes.
+    pub path: String,
+    /// What it is likely to be.
+    pub role: Role,
+    /// Its USB vendor and product numbers.
+    pub usb_id: Option<(u16, u16)>,
+    /// Its maker, product and serial number, as far as it tells them.
+    pub description: String,
+}
+
+/// The serial ports, likely boards first. None of them is opened.
+pub fn ports() -> Result<Vec<Port>> {
+    // Where the system has no list of terminals, as in some containers, it has no ports.
+    if cfg!(target_os = "linux") && !Path::new("/sys/class/tty").is_dir() {
+        return Ok(Vec::new());
+    }
+    let listed = serialport::available_ports()
+        .map_err(|error| Error::NotFound(format!("the serial ports cannot be listed: {error}")))?;
+    Ok(ranked(listed))
+}
+
+/// Opens the one board that is plugged in. Only ports with the role [`Role::Board`] are greeted.
+pub fn find_board(baud: u32) -> Result<Board> {
+    choose(&ports()?, |path| Board::open(path, baud))
+}
+
+fn choose<T>(ports: &[Port], open: impl Fn(&str) -> Result<T>) -> Result<T> {
+    let (mut boards, mut failures) = (Vec::new(), String::new());
+    for port in ports.iter().filter(|port| port.role == Role::Board) {
+        match open(&port.path) {
+            Ok(board) => boards.push((port.path.as_str(), board)),
+            Err(error) => failures += &format!("\n  {error}"),
+        }
+    }
+    let problem = match boards.len() {
+        1 => return Ok(boards.remove(0).1),
+        0 if failures.is_empty() => {
+            "no board is plugged in; see `cardiosift ports`, and name any other port with --port"
+                .to_owned()
+        }
+        0 => format!("no board answers:{failures}"),
+        _ => {
+            let paths: Vec<&str> = boards.iter().map(|board| board.0).collect();
+            format!(
+                "there are boards on {}; choose one with --port",
+                paths.join(" and ")
+            )
+        }
+    };
+    Err(Error::NotFound(problem))
+}
+
+fn ranked(listed: Vec<SerialPortInfo>) -> Vec<Port> {
+    let mut ports: Vec<Port> = listed.into_iter().filter(is_usable).map(describe).collect();
+    ports.sort_by_key(|port| (port.role, port.path.len(), port.path.clone()));
+    ports
+}
+
+/// macOS lists each port twice, and opening its `tty.` name can wait for a carrier.
+fn is_usable(port: &SerialPortInfo) -> bool {
+    !port.port_name.starts_with("/dev/tty.")
+}
+
+fn describe(port: SerialPortInfo) -> Port {
+    let usb = usb(&port);
+    let usb_id = usb.map(|usb| (usb.vid, usb.pid));
+    let role = match (usb_id, usb.and_then(|usb| usb.interface)) {
+        (Some(FT2232), Some(0)) => Role::Programmer,
+        (Some(FT2232 | FT231X), _) => Role::Board,
+        (Some(_), _) => Role::OtherUsb,
+        (None, _) => Role::Other,
+    };
+    let texts = usb.map(|usb| [&usb.manufacturer, &usb.product, &usb.serial_number]);
+    let texts: Vec<&str> = (texts.into_iter().flatten().flatten().map(String::as_str)).collect();
+    Port {
+        role,
+        usb_id,
+        // A device chooses these texts, and they end up on a terminal.
+        description: texts.join(" ").replace(char::is_control, "?"),
+        path: port.port_name,
+    }
+}
+
+fn usb(port: &SerialPortInfo) -> Option<&UsbPortInfo> {
+    match &port.port_type {
+        SerialPortType::UsbPort(usb) => Some(usb),
+        _ => None,
+    }
+}
+
+/// How a port is known again after it has gone.
+pub(crate) enum Identity {
+    /// By its bridge, under whatever name it comes back.
+    Usb(UsbPortInfo),
+    /// The name of a closed pseudo-terminal goes to the next terminal that anyone opens. So only a
+    /// link to one can come back, by being made anew.
+    Pseudo(Option<(PathBuf, SystemTime)>),
+    /// By its name.
+    Name,
+}
+
+impl Identity {
+    pub fn of(path: &str) -> Self {
+        let device = std::fs::canonicalize(path).unwrap_or_else(|_| path.into());
+        let is_macos_pty = cfg!(target_os = "macos") && device.to_string_lossy().contains("/ttys");
+        if device.starts_with("/dev/pts") || is_macos_pty {
+            return Self::Pseudo(symlink(path));
+        }
+        let is_this = |port: &SerialPortInfo| Path::new(&port.port_name) == device;
+        let listed = serialport::available_ports().unwrap_or_default();
+        match listed.iter().find(|port| is_this(port)).and_then(usb) {
+            Some(usb) => Self::Usb(usb.clone()),
+            None => Self::Name,
+        }
+    }
+
+    pub fn can_return(&self) -> bool {
+        !matches!(self, Self::Pseudo(None))
+    }
+
+    /// The name under which the port of `path` may be back.
+    pub fn find(&self, path: &str) -> Option<String> {
+        match self {
+            Self::Name => Some(path.to_owned()),
+            Self::Pseudo(old) => symlink(path)
+                .filter(|new| Some(new) != old.as_ref())
+                .map(|_| path.to_owned()),
+            Self::Usb(wanted) => {
+                let listed = serialport::available_ports().ok()?.into_iter();
+                let same = listed.filter(|port| is_usable(port) && usb(port) == Some(wanted));
+                let names = same.map(|port| port.port_name);
+                names.min_by_key(|name| name != path)
+            }
+        }
+    }
+}
+
+/// Where a symbolic link leads, and when it was made.
+fn symlink(path: &str) -> Option<(PathBuf, SystemTime)> {
+    let made = std::fs::symlink_metadata(path).ok()?.modified().ok()?;
+    Some((std::fs::read_link(path).ok()?, made))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn bridge(name: &str, (vid, pid): (u16, u16), interface: u8) -> SerialPortInfo {
+        SerialPortInfo {
+            port_name: name.to_owned(),
+            port_type: SerialPortType::UsbPort(UsbPortInfo {
+                vid,
+                pid,
+                serial_number: None,
+                manufacturer: Some("Maker".into()),
+                product: Some("Bridge\x1b[2J".into()),
+                interface: Some(interface),
+            }),
+        }
+    }
+
+    fn bench() -> Vec<Port> {
+        ranked(vec![
+            SerialPortInfo {
+                port_name: "built-in".into(),
+                port_type: SerialPortType::Unknown,
+            },
+            bridge("arduino", (0x2341, 0x0043), 0),
+            bridge("jtag", FT2232, 0),
+            bridge("uart", FT2232, 1),
+            bridge("/dev/tty.usbserial-1", FT231X, 0),
+            bridge("ulx3s", FT231X, 0),
+        ])
+    }
+
+    #[test]
+    fn boards_come_first_and_their_texts_are_harmless() {
+        let ports = bench();
+        let paths: Vec<&str> = ports.iter().map(|port| port.path.as_str()).collect();
+        assert_eq!(paths, ["uart", "ulx3s", "jtag", "arduino", "built-in"]);
+        assert_eq!(ports[0].description, "Maker Bridge?[2J");
+    }
+
+    #[test]
+    fn only_a_lone_board_that_answers_is_chosen() {
+        let with = |answering: &[&str], ports: &[Port]| {
+            let open = |path: &str| {
+                assert!(["uart", "ulx3s"].contains(&path), "{path} was opened");
+                let board = answering.contains(&path).then(|| path.to_owned());
+                board.ok_or_else(|| Error::NoAnswer(path.to_owned()))
+            };
+            choose(ports, open).unwrap_or_else(|error| error.to_string())
+        };
+        assert_eq!(with(&["ulx3s"], &bench()), "ulx3s");
+        assert!(with(&["uart", "ulx3s"], &bench()).contains("uart and ulx3s; choose one"));
+        assert!(with(&[], &bench()).contains("uart: nothing answers"));
+        assert!(with(&[], &bench()[2..]).starts_with("no board is plugged in"));
+    }
+}

@@ -1,0 +1,45 @@
+//! A capture of `stream`, cleaned as it was live.
+
+use super::Args;
+use crate::capture::{self, Reader};
+use crate::output::{self, OutputArgs};
+use crate::report::{UsageError, warn};
+use anyhow::{Result, ensure};
+use cardiosift_driver::{Cleaned, LiveCleaner};
+use std::path::Path;
+
+/// Cleans `input` into `target`, by its own method unless one is named. Returns a summary.
+pub fn run(args: &Args, input: &Path, target: &OutputArgs, with_bar: bool) -> Result<String> {
+    let name = input.display();
+    ensure!(
+        !args.board.is_given() && args.plot.is_none(),
+        UsageError(format!(
+            "{name} is a capture, which holds its board's work; leave out --port, --engine and --plot"
+        ))
+    );
+    let reader = Reader::open(input, &args.input)?;
+    let setup = reader.setup().clone();
+    let settings = args.method.settings_over(&setup.method)?;
+    let mut cleaner = LiveCleaner::new(&setup, &settings)?;
+    let mut writer = target.create(&capture::clean_layout(&setup))?;
+    let mut write = |piece: Cleaned| Ok(writer.write(&[piece.filtered, piece.clean])?);
+    reader.play("cleaning", with_bar, |event| {
+        cleaner.push(event, &mut write)
+    })?;
+    cleaner.finish(write)?;
+    for notice in cleaner.report().notices {
+        warn(format_args!("{name}: {notice}"));
+    }
+    let samples = writer.position();
+    output::finish(writer)?;
+    let source = match cleaner.is_shared() {
+        true => "the board's lanes",
+        false => "the raw lane",
+    };
+    Ok(format!(
+        "{name} -> {}: {samples} samples at {} Hz, cleaned by {} from {source}",
+        target.output.display(),
+        setup.fs,
+        settings.method
+    ))
+}

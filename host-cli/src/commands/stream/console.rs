@@ -1,0 +1,120 @@
+//! The status line, and the messages above it.
+
+use super::feed::{LinkState, Source, Status};
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use std::fmt::Display;
+use std::io::Write;
+
+/// Without a terminal, the status is a line of its own this often.
+const LOG_S: f64 = 60.0;
+
+pub struct Console {
+    line: ProgressBar,
+    fs: f64,
+    logged: u64,
+}
+
+impl Console {
+    pub fn new(source: &Source) -> Self {
+        let style = ProgressStyle::with_template("{wide_msg}").expect("the template is valid");
+        let line = ProgressBar::no_length().with_style(style);
+        let console = Self {
+            line: line.with_finish(ProgressFinish::AndClear),
+            fs: source.fs,
+            logged: 0,
+        };
+        let Source {
+            board,
+            link,
+            adc,
+            fs,
+            ..
+        } = source;
+        let target = source.output.as_deref().unwrap_or("no file (-o names one)");
+        console.say(format_args!(
+            "Recording `{board}` ({adc}, {fs} Hz) from {link} to {target}. Ctrl-C stops."
+        ));
+        console
+    }
+
+    /// A terminal that has been closed must not end the recording.
+    pub fn say(&self, message: impl Display) {
+        (self.line).suspend(|| writeln!(std::io::stderr(), "{message}").ok());
+    }
+
+    pub fn show(&mut self, status: &Status) {
+        let period = (status.samples as f64 / self.fs / LOG_S) as u64;
+        if !self.line.is_hidden() {
+            self.line.set_message(self.status_line(status));
+        } else if std::mem::replace(&mut self.logged, period) != period {
+            self.say(self.status_line(status));
+        }
+    }
+
+    /// Replaces the status line by an account of the whole recording.
+    pub fn finish(&self, status: &Status) {
+        self.line.finish_and_clear();
+        let Status {
+            samples,
+            lost_samples,
+            gaps,
+            damaged_frames,
+            dropped_frames,
+            ..
+        } = status;
+        let mut text = format!(
+            "Recorded {samples} samples ({}): {lost_samples} lost in {gaps} gaps, {} restarts, \
+             {damaged_frames} frames damaged, {dropped_frames} dropped.",
+            self.time(*samples),
+            status.restarts
+        );
+        if status.checked > 0 {
+            let (checked, mismatches) = (status.checked, status.mismatches);
+            text += &format!("\nThe model checked {checked} samples: {mismatches} mismatches.");
+        }
+        if let Some(measured) = status.measured_fs {
+            let ppm = ((measured / self.fs - 1.0) * 1e6).round() as i64;
+            text += &format!("\nBy the host's clock the rate was {measured:.3} Hz ({ppm:+} ppm).");
+        }
+        self.say(text);
+    }
+
+    /// The time of a sample, as h:mm:ss.s.
+    pub fn time(&self, sample: u64) -> String {
+        let tenths = (sample as f64 / self.fs * 10.0) as u64;
+        let (hours, minutes) = (tenths / 36_000, tenths / 600 % 60);
+        format!(
+            "{hours}:{minutes:02}:{:02}.{}",
+            tenths / 10 % 60,
+            tenths % 10
+        )
+    }
+
+    fn status_line(&self, status: &Status) -> String {
+        let rate = match status.measured_fs {
+            Some(measured) => format!("{measured:.2}"),
+            None => self.fs.to_string(),
+        };
+        let heart = (status.heart_rate).map_or("--".to_owned(), |bpm| format!("{bpm:.0}"));
+        let leads = if status.lead_off {
+            "LEAD OFF"
+        } else {
+            "leads on"
+        };
+        let mut line = format!(
+            "{}  {rate} Hz  {heart:>3} bpm  {} lost  {leads}",
+            self.time(status.samples),
+            status.lost_samples
+        );
+        let alarms = [
+            (status.link == LinkState::Silent, "BOARD SILENT"),
+            (status.link == LinkState::Unplugged, "UNPLUGGED"),
+            (status.adc_fault, "ADC FAULT"),
+            (status.mismatches > 0, "MISMATCH"),
+        ];
+        for (_, alarm) in alarms.iter().filter(|alarm| alarm.0) {
+            line += &format!("  {alarm}");
+        }
+        line
+    }
+}

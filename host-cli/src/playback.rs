@@ -1,0 +1,152 @@
+//! The flags that set up a virtual board, and a link to one within this program.
+
+use crate::input::InputArgs;
+use crate::report::{UsageError, warn};
+use anyhow::{Result, ensure};
+use cardiosift_driver::{Link, Scale};
+use cardiosift_dsp::synthetic::{Noise, Synthetic};
+use cardiosift_protocol::{Adc, Hello};
+use cardiosift_sim::{Engine, Fault, VirtualBoard, VirtualPort};
+use std::io::{self, Read, Write};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::Duration;
+
+const VIRTUAL: &str = "Virtual board";
+
+#[derive(clap::Args)]
+pub struct PlaybackArgs {
+    /// Recording to play over and over, at its own rate [default: a synthetic ECG]
+    #[arg(help_heading = VIRTUAL, long, value_name = "FILE")]
+    input: Option<PathBuf>,
+    /// Something to go wrong, such as reset@5, stall@2+1.5 or clock=100; several with commas
+    ///
+    /// KIND@SECOND or KIND@SECOND+DURATION, counted from the host's first byte, where KIND is drop,
+    /// flip, repeat, stall, reset, unplug, disconnect or lead-off. Or, throughout: clock=PPM,
+    /// noise=CHANCE for each byte, arithmetic=SAMPLE:BIT.
+    #[arg(help_heading = VIRTUAL, long, value_delimiter = ',')]
+    fault: Vec<Fault>,
+    /// Chooses the synthetic ECG, and the bytes that faults hit [default: 0]
+    #[arg(help_heading = VIRTUAL, long, value_name = "N")]
+    seed: Option<u64>,
+    #[command(flatten)]
+    reading: InputArgs,
+}
+
+impl PlaybackArgs {
+    /// The recording that is played.
+    pub fn input(&self) -> Option<&PathBuf> {
+        self.input.as_ref()
+    }
+
+    /// Whether any of the flags is given.
+    pub fn is_given(&self) -> bool {
+        self.input.is_some() || !self.fault.is_empty() || self.seed.is_some()
+    }
+
+    /// Refuses the flags for reading a recording when there is none.
+    pub fn check(&self) -> Result<()> {
+        ensure!(
+            self.input.is_some() || self.reading == InputArgs::default(),
+            UsageError(
+                "the flags for reading go with --input; `stream` sets a board's converter with \
+                 --rate and --adc-gain"
+                    .into()
+            )
+        );
+        Ok(())
+    }
+
+    /// The board that the flags describe.
+    pub fn board(&self, engine: Engine) -> Result<VirtualBoard> {
+        self.check()?;
+        let seed = self.seed.unwrap_or(0);
+        let mut hello = Hello::new(&format!("virtual {engine}"), Adc::Playback);
+        let board = match &self.input {
+            Some(path) => {
+                let (millihertz, signal) = self.recording(path)?;
+                hello.fixed_millihertz = millihertz;
+                VirtualBoard::new(engine, &hello, move |_| {
+                    let signal = signal.clone();
+                    (0..signal.len()).cycle().map(move |at| signal[at])
+                })
+            }
+            None => VirtualBoard::new(engine, &hello, move |fs| {
+                let heart = Synthetic::new(fs).seed(seed).noise(Noise::TYPICAL);
+                heart.stream().map(|sample| sample.noisy)
+            }),
+        };
+        let faulty = board?.with_faults(&self.fault, seed);
+        Ok(faulty.map_err(|error| UsageError(error.to_string()))?)
+    }
+
+    /// The rate in mHz, and millivolts that the converter can hold.
+    fn recording(&self, path: &Path) -> Result<(u32, Arc<[f64]>)> {
+        let (info, mut signal) = self.reading.read_one(path)?;
+        let (name, channel) = (path.display(), &info.channels[0]);
+        ensure!(!signal.is_empty(), "{name}: there are no samples to play");
+        ensure!(
+            (50.0..=8000.0).contains(&info.fs),
+            "{name}: a board acquires at 50 to 8000 Hz, not at {} Hz",
+            info.fs
+        );
+        let scale = crate::connect::scale(channel, &signal);
+        if scale != Scale::MILLIVOLTS {
+            warn(format_args!(
+                "{name}: {} is not in the converter's millivolts, so it is scaled to a swing of \
+                 about 5 mV; --unit or --gain settles it",
+                channel.name
+            ));
+            for value in signal.iter_mut().filter(|value| value.is_finite()) {
+                *value = Scale::MILLIVOLTS.value(scale.count(*value)?);
+            }
+        }
+        Ok(((info.fs * 1e3).round() as u32, signal.into()))
+    }
+}
+
+/// A virtual board, judged by its own clock, so that a slow engine is not taken for a silent one.
+pub struct VirtualLink {
+    pub engine: Engine,
+    pub port: VirtualPort,
+}
+
+impl Read for VirtualLink {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.port.read(buffer)
+    }
+}
+
+impl Write for VirtualLink {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.port.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.port.flush()
+    }
+}
+
+impl Link for VirtualLink {
+    fn name(&self) -> String {
+        format!("the {} engine", self.engine)
+    }
+
+    /// An unplug passes, but an engine that has failed stays so.
+    fn can_reopen(&self) -> bool {
+        self.port.check_plugged().is_err()
+    }
+
+    fn reopen(&mut self) -> io::Result<()> {
+        self.port.check_plugged()
+    }
+
+    fn now(&self) -> Duration {
+        self.port.elapsed()
+    }
+
+    fn wait(&mut self, time: Duration) {
+        // The next read meets the same failure.
+        self.port.wait(time).ok();
+    }
+}

@@ -1,0 +1,114 @@
+//! What can be made to go wrong with a virtual board.
+
+use crate::Error;
+use std::str::FromStr;
+
+/// A fault of a [`VirtualBoard`](crate::VirtualBoard). Times are seconds since the host first spoke.
+///
+/// ```
+/// use cardiosift_sim::{Fault, Incident};
+///
+/// let stall = Fault::At { incident: Incident::Stall, start: 2.0, seconds: 0.5 };
+/// assert_eq!("stall@2+0.5".parse::<Fault>()?, stall);
+/// # Ok::<(), cardiosift_sim::Error>(())
+/// ```
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub enum Fault {
+    /// Something that happens once: `KIND@START` or `KIND@START+SECONDS`.
+    At {
+        /// What happens.
+        incident: Incident,
+        /// When.
+        start: f64,
+        /// For how long.
+        seconds: f64,
+    },
+    /// The converter's clock is fast by this many parts per million: `clock=PPM`.
+    Clock(f64),
+    /// Each byte, either way, is dropped, flipped or repeated with this chance: `noise=CHANCE`.
+    Noise(f64),
+    /// A bit of the filter bank's result is wrong, in the `model` engine: `arithmetic=SAMPLE:BIT`.
+    Arithmetic {
+        /// The result, counted from 0 in each run.
+        sample: u64,
+        /// The bit, from 0 to 23.
+        bit: u32,
+    },
+}
+
+/// Something that happens to a board at one time.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Incident {
+    /// `drop`: one byte to the host is lost, or every byte for a time.
+    Drop,
+    /// `flip`: one byte to the host has a wrong bit, or one in each burst for a time.
+    Flip,
+    /// `repeat`: a burst of bytes to the host comes twice, or each does for a time.
+    Repeat,
+    /// `stall`: nothing passes either way. The board keeps 4 kB and drops the frames after that.
+    Stall,
+    /// `reset`: the board restarts.
+    Reset,
+    /// `unplug`: the port goes, and the board loses its power.
+    Unplug,
+    /// `disconnect`: the port goes, and the board runs on.
+    Disconnect,
+    /// `lead-off`: an electrode is off, and the converter at its rail.
+    LeadOff,
+}
+
+/// Each incident's name, and how long it lasts unless that is given.
+const INCIDENTS: [(&str, Incident, f64); 8] = [
+    ("drop", Incident::Drop, 0.0),
+    ("flip", Incident::Flip, 0.0),
+    ("repeat", Incident::Repeat, 0.0),
+    ("stall", Incident::Stall, 1.0),
+    ("reset", Incident::Reset, 0.0),
+    ("unplug", Incident::Unplug, 1.0),
+    ("disconnect", Incident::Disconnect, 1.0),
+    ("lead-off", Incident::LeadOff, 1.0),
+];
+
+impl FromStr for Fault {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        let fault = timed(text).or_else(|| lasting(text));
+        fault.ok_or_else(|| Error::UnknownFault(text.to_owned()))
+    }
+}
+
+fn within(text: &str, least: f64, most: f64) -> Option<f64> {
+    text.parse().ok().filter(|n| (least..=most).contains(n))
+}
+
+fn timed(text: &str) -> Option<Fault> {
+    let (name, time) = text.split_once('@')?;
+    let &(_, incident, usual) = INCIDENTS.iter().find(|known| known.0 == name)?;
+    let (start, seconds) = match time.split_once('+') {
+        Some((start, seconds)) => (start, within(seconds, 0.0, 1e9)?),
+        None => (time, usual),
+    };
+    Some(Fault::At {
+        incident,
+        start: within(start, 0.0, 1e9)?,
+        seconds,
+    })
+}
+
+fn lasting(text: &str) -> Option<Fault> {
+    match text.split_once('=')? {
+        ("clock", ppm) => within(ppm, -5e4, 5e4).map(Fault::Clock),
+        ("noise", chance) => within(chance, 0.0, 1.0).map(Fault::Noise),
+        ("arithmetic", place) => {
+            let (sample, bit) = place.split_once(':')?;
+            Some(Fault::Arithmetic {
+                sample: sample.parse().ok()?,
+                bit: bit.parse().ok().filter(|&bit| bit < 24)?,
+            })
+        }
+        _ => None,
+    }
+}

@@ -1,0 +1,173 @@
+//! A simulated board that acquires a signal as time passes, and that can be made to fail.
+
+mod cable;
+mod fault;
+mod port;
+#[cfg(unix)]
+mod pty;
+
+pub use fault::{Fault, Incident};
+pub use port::VirtualPort;
+#[cfg(unix)]
+pub use pty::Pty;
+
+use crate::{Engine, Error, Model, Reading, Result, Simulator};
+use cable::Cable;
+use cardiosift_protocol::number::{SAMPLE_MAX, SAMPLE_MIN};
+use cardiosift_protocol::{AdcSettings, Hello};
+use std::time::Duration;
+
+type Samples = Box<dyn Iterator<Item = f64> + Send>;
+
+/// An engine with electrodes and a cable.
+///
+/// The signal plays from its start whenever a host starts the board. Through a fault it plays on,
+/// as a heart would.
+pub struct VirtualBoard {
+    engine: Engine,
+    hello: Hello,
+    flipped_bit: Option<(u64, u32)>,
+    simulator: Box<dyn Simulator>,
+    signal: Box<dyn FnMut(f64) -> Samples + Send>,
+    playing: Option<Playing>,
+    /// The run has ended by a fault, so the next one continues the signal.
+    interrupted: bool,
+    clock_error: f64,
+    cable: Cable,
+}
+
+struct Playing {
+    samples: Samples,
+    adc: AdcSettings,
+    fs: f64,
+    /// The part of a sample that is due.
+    owed: f64,
+}
+
+impl VirtualBoard {
+    /// A board in `engine` that is what `hello` says. `signal` is given the sample rate and returns
+    /// millivolts. An electrode is off where they are not finite, and after their end.
+    pub fn new<I: Iterator<Item = f64> + Send + 'static>(
+        engine: Engine,
+        hello: &Hello,
+        mut signal: impl FnMut(f64) -> I + Send + 'static,
+    ) -> Result<Self> {
+        Ok(Self {
+            engine,
+            hello: hello.clone(),
+            flipped_bit: None,
+            simulator: engine.start(hello)?,
+            signal: Box::new(move |fs| Box::new(signal(fs))),
+            playing: None,
+            interrupted: false,
+            clock_error: 0.0,
+            cable: Cable::new(&[], 0),
+        })
+    }
+
+    /// The same board with `faults`. `seed` chooses the bytes that they hit.
+    pub fn with_faults(mut self, faults: &[Fault], seed: u64) -> Result<Self> {
+        self.cable = Cable::new(faults, seed);
+        for fault in faults {
+            match *fault {
+                Fault::Clock(ppm) => self.clock_error = ppm * 1e-6,
+                Fault::Arithmetic { .. } if self.engine != Engine::Model => {
+                    return Err(Error::FaultNeedsModel);
+                }
+                Fault::Arithmetic { sample, bit } => {
+                    self.flipped_bit = Some((sample, bit));
+                    self.power_up()?;
+                }
+                _ => {}
+            }
+        }
+        Ok(self)
+    }
+
+    /// Lets `time` pass, then gives the board `from_host`. Returns what reaches the host.
+    pub fn advance(&mut self, time: Duration, from_host: &[u8]) -> Result<Vec<u8>> {
+        let mut to_host = Vec::new();
+        let readings = self.convert(time);
+        if !readings.is_empty() {
+            self.simulator.exchange(&[], &readings, &mut to_host)?;
+        }
+        self.cable
+            .advance(time.as_secs_f64(), !from_host.is_empty());
+        let was_acquiring = self.is_acquiring();
+        let reset = self.cable.strikes(Incident::Reset) | self.cable.strikes(Incident::Unplug);
+        if reset && (was_acquiring || !self.cable.is_in(Incident::Unplug)) {
+            self.interrupted |= was_acquiring;
+            self.power_up()?;
+            // A frame was on its way.
+            to_host.truncate(to_host.len().saturating_sub(3));
+        }
+        let requests = self.cable.towards_board(from_host);
+        if !requests.is_empty() {
+            self.simulator.exchange(&requests, &[], &mut to_host)?;
+        }
+        match self.simulator.acquisition() {
+            Some(adc) if !was_acquiring => self.play(adc),
+            None if !self.interrupted => self.playing = None,
+            _ => {}
+        }
+        Ok(self.cable.towards_host(to_host))
+    }
+
+    /// Whether its port is there.
+    pub fn is_plugged(&self) -> bool {
+        self.cable.is_plugged()
+    }
+
+    /// Whether its converter runs.
+    pub fn is_acquiring(&self) -> bool {
+        self.simulator.acquisition().is_some()
+    }
+
+    fn power_up(&mut self) -> Result<()> {
+        self.simulator = match self.flipped_bit {
+            Some((sample, bit)) => Box::new(Model::new(&self.hello).with_flipped_bit(sample, bit)),
+            None => self.engine.start(&self.hello)?,
+        };
+        Ok(())
+    }
+
+    fn play(&mut self, adc: AdcSettings) {
+        let same = self.playing.as_ref().is_some_and(|old| old.adc == adc);
+        if std::mem::take(&mut self.interrupted) && same {
+            return;
+        }
+        let fs = match self.hello.fixed_millihertz {
+            0 => f64::from(adc.rate.hz()),
+            fixed => f64::from(fixed) / 1000.0,
+        };
+        self.playing = Some(Playing {
+            samples: (self.signal)(fs),
+            adc,
+            fs,
+            owed: 0.0,
+        });
+    }
+
+    /// What the converter makes in `time`. Like a real one, it stops at its rails.
+    fn convert(&mut self, time: Duration) -> Vec<Reading> {
+        let Some(playing) = &mut self.playing else {
+            return Vec::new();
+        };
+        playing.owed += time.as_secs_f64() * playing.fs * (1.0 + self.clock_error);
+        let due = playing.owed.floor();
+        playing.owed -= due;
+        let step = self.hello.adc.millivolts_per_count(playing.adc.gain);
+        let attached = !self.cable.is_in(Incident::LeadOff);
+        let read = |_| match playing.samples.next() {
+            Some(millivolts) if attached && millivolts.is_finite() => Reading {
+                sample: ((millivolts / step).round() as i32).clamp(SAMPLE_MIN, SAMPLE_MAX),
+                lead_off: false,
+            },
+            _ => Reading {
+                sample: SAMPLE_MAX,
+                lead_off: true,
+            },
+        };
+        (0..due as usize).map(read).collect()
+    }
+}
