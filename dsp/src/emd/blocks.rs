@@ -37,6 +37,14 @@ fn level_and_activity(stretch: &[f64]) -> (f64, f64) {
 }
 
 impl Blocks {
+    /// Refuses settings that give no blocks.
+    pub fn check(&self) -> Result<()> {
+        check_positive("block length", self.length_s)?;
+        check_positive("block transition", self.transition_s)?;
+        check_positive("block step", self.step_s)?;
+        check_positive("block level tolerance", self.level_mv)
+    }
+
     /// Consecutive ranges that cover `signal`, which is in mV at `fs` Hz.
     ///
     /// A cut is the first place after the least length whose stretch lies at the block's level and
@@ -44,10 +52,7 @@ impl Blocks {
     /// tried. A tail under half a length joins the last block.
     pub fn cut(&self, signal: &[f64], fs: f64) -> Result<Vec<Range<usize>>> {
         check_positive("sample rate", fs)?;
-        check_positive("block length", self.length_s)?;
-        check_positive("block transition", self.transition_s)?;
-        check_positive("block step", self.step_s)?;
-        check_positive("block level tolerance", self.level_mv)?;
+        self.check()?;
         check_finite(signal)?;
         let samples = |seconds: f64| ((seconds * fs).round() as usize).min(signal.len()).max(1);
         let half = samples(self.transition_s / 2.0);

@@ -111,7 +111,7 @@ impl Sifter {
         }
         self.imfs_left -= 1;
         self.sifts = 0;
-        if self.candidate.is_empty() {
+        if self.candidate.len() != self.residue.len() {
             self.candidate = vec![0.0; self.residue.len()];
         }
         loop {
@@ -129,6 +129,16 @@ impl Sifter {
             self.imfs_left > 0,
         );
         Some(&self.candidate)
+    }
+
+    /// [`Self::next_imf`] by value, so that the IMF can be used while the next is sifted. The memory
+    /// of `spent`, an earlier IMF or an empty vector, is used again.
+    pub fn take_imf(&mut self, spent: Vec<f64>) -> Option<Vec<f64>> {
+        if self.candidate.is_empty() {
+            self.candidate = spent;
+        }
+        self.next_imf()?;
+        Some(std::mem::take(&mut self.candidate))
     }
 
     fn sift(&mut self) -> Sift {
@@ -161,10 +171,7 @@ impl Sifter {
 
     /// Takes all the remaining IMFs.
     pub fn finish(mut self) -> Decomposition {
-        let mut imfs = Vec::new();
-        while self.next_imf().is_some() {
-            imfs.push(std::mem::take(&mut self.candidate));
-        }
+        let imfs = std::iter::from_fn(|| self.take_imf(Vec::new())).collect();
         Decomposition {
             imfs,
             residue: self.residue,

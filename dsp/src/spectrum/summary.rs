@@ -1,7 +1,15 @@
 //! One row of Pérez's table.
 
 use super::Spectrum;
-use crate::error::{Result, check_finite, check_length};
+use crate::error::{Result, check_finite, check_least, check_length};
+use crate::simd::{Instructions, Quad, Simd, vectorised, window};
+use std::f64::consts::PI;
+
+/// The length of Welch's segments: 0.02 Hz a bin at 360 Hz.
+const SEGMENT: usize = 16384;
+
+/// The share of an IMF's power that may lie above the end of its spectrum.
+const ALIASED: f64 = 1e-3;
 
 /// How much of a signal one IMF holds, and at which frequencies.
 #[derive(Debug, Clone, PartialEq)]
@@ -15,7 +23,8 @@ pub struct ImfSummary {
     pub mean_frequency: f64,
     /// The sum of its squares over the sample rate, in the signal's unit squared times seconds.
     pub energy: f64,
-    /// The spectrum behind these figures.
+    /// The spectrum behind these figures. That of a long, slow IMF is taken from every few samples:
+    /// it is finer, and ends where at most 0.1 % of the power lies higher.
     pub spectrum: Spectrum,
 }
 
@@ -26,26 +35,37 @@ impl ImfSummary {
     /// Describes `imf`, a component of `signal` at `fs` Hz.
     pub fn new(signal: &[f64], imf: &[f64], fs: f64) -> Result<Self> {
         check_length("the IMF", signal.len(), imf.len())?;
-        check_finite(signal)?;
-        let spectrum = Spectrum::welch(imf, fs, 16384)?;
-        let mean = |x: &[f64]| x.iter().sum::<f64>() / x.len() as f64;
-        let (signal_mean, imf_mean) = (mean(signal), mean(imf));
-        let (mut xx, mut xy, mut yy) = (0.0, 0.0, 0.0);
-        for (x, y) in signal.iter().zip(imf) {
-            let (x, y) = (x - signal_mean, y - imf_mean);
-            xx += x * x;
-            xy += x * y;
-            yy += y * y;
+        check_least("a spectrum", 2, imf.len())?;
+        let sums = vectorised!(Instructions::best(), |simd| Sums::new(simd, signal, imf));
+        if !(sums.x + sums.y).is_finite() {
+            check_finite(signal)?;
+            check_finite(imf)?;
         }
+        let len = imf.len() as f64;
+        let (xx, yy) = (
+            sums.xx - sums.x * sums.x / len,
+            sums.yy - sums.y * sums.y / len,
+        );
+        let xy = sums.xy - sums.x * sums.y / len;
+
+        // A second difference weighs the power at f by (2 sin(πf/fs))⁴, which bounds the power above f.
+        let sine = 0.5 * (sums.bends / (ALIASED * yy)).powf(0.25);
+        let stride = ((PI / 2.0 / sine.asin()) as usize).min(imf.len() / (4 * SEGMENT));
+        let spectrum = if stride > 1 {
+            let thinned: Vec<f64> = imf.iter().step_by(stride).copied().collect();
+            Spectrum::welch(&thinned, fs / stride as f64, SEGMENT)?
+        } else {
+            Spectrum::welch(imf, fs, SEGMENT)?
+        };
         Ok(Self {
             correlation: if xx > 0.0 && yy > 0.0 {
-                xy / (xx.sqrt() * yy.sqrt())
+                (xy / (xx.sqrt() * yy.sqrt())).clamp(-1.0, 1.0)
             } else {
                 0.0
             },
             band: spectrum.band(Self::BAND_SHARE),
             mean_frequency: spectrum.mean_frequency(),
-            energy: imf.iter().map(|y| y * y).sum::<f64>() / fs,
+            energy: (sums.yy + imf[0] * (2.0 * sums.y + len * imf[0])).max(0.0) / fs,
             spectrum,
         })
     }
@@ -53,5 +73,55 @@ impl ImfSummary {
     /// The width of [`Self::band`], in Hz.
     pub fn bandwidth(&self) -> f64 {
         self.band.1 - self.band.0
+    }
+}
+
+/// Sums over two signals `x` and `y`, each less its first sample so that an offset costs no digits.
+struct Sums {
+    x: f64,
+    y: f64,
+    xx: f64,
+    xy: f64,
+    yy: f64,
+    /// The squared second differences of `y`.
+    bends: f64,
+}
+
+impl Sums {
+    #[inline(always)]
+    fn new<S: Simd>(simd: S, xs: &[f64], ys: &[f64]) -> Self {
+        let origin = (simd.splat(xs[0]), simd.splat(ys[0]));
+        let mut sums = [simd.splat(0.0); 6];
+        let whole = (ys.len() - 2) / 4 * 4;
+        for at in (0..whole).step_by(4) {
+            let near = window::<6, _>(ys, at);
+            let (y, next) = (simd.load(near, 0), simd.load(near, 1));
+            let bend = (simd.load(near, 2) - next) - (next - y);
+            let (x, y) = (simd.load(xs, at) - origin.0, y - origin.1);
+            sums = [
+                sums[0] + x,
+                sums[1] + y,
+                sums[2].add_product(x, x),
+                sums[3].add_product(x, y),
+                sums[4].add_product(y, y),
+                sums[5].add_product(bend, bend),
+            ];
+        }
+        let mut sums: [f64; 6] = sums.map(|sum| sum.lanes().iter().sum());
+        for (x, y) in xs[whole..].iter().zip(&ys[whole..]) {
+            let (x, y) = (x - xs[0], y - ys[0]);
+            for (sum, term) in sums.iter_mut().zip([x, y, x * x, x * y, y * y]) {
+                *sum += term;
+            }
+        }
+        let [x, y, xx, xy, yy, bends] = sums;
+        Self {
+            x,
+            y,
+            xx,
+            xy,
+            yy,
+            bends,
+        }
     }
 }

@@ -2,15 +2,16 @@
 
 use super::Figure;
 use super::draw::OVERSAMPLING;
+use crate::output;
 use crate::report::UsageError;
-use anyhow::{Context, Result, bail};
+use anyhow::{Result, bail};
 use plotters::prelude::{BitMapBackend, SVGBackend};
-use std::io::Write;
 use std::path::{Path, PathBuf};
 
 /// Where a plot will go. Make it before the work starts, so that a wrong name costs no time.
 pub struct PlotFile {
     path: PathBuf,
+    force: bool,
     encode: fn(&Figure) -> Result<Vec<u8>>,
 }
 
@@ -26,26 +27,17 @@ impl PlotFile {
                 path.display()
             ))),
         };
-        if !force && path.exists() {
-            bail!("{} exists; pass --force to replace it", path.display());
-        }
+        output::check_file(path, force)?;
         Ok(Self {
             path: path.to_owned(),
+            force,
             encode,
         })
     }
 
     /// Writes the whole figure, or nothing.
     pub fn save(self, figure: &Figure) -> Result<()> {
-        let bytes = (self.encode)(figure)?;
-        let write = || -> Result<()> {
-            let mut file =
-                tempfile::NamedTempFile::new_in(self.path.parent().unwrap_or(Path::new(".")))?;
-            file.write_all(&bytes)?;
-            file.persist(&self.path)?;
-            Ok(())
-        };
-        write().with_context(|| format!("cannot write {}", self.path.display()))
+        output::write_file(&self.path, self.force, (self.encode)(figure)?)
     }
 }
 

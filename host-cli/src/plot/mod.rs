@@ -12,4 +12,4 @@ mod recipes;
 pub use axis::Axis;
 pub use figure::{Colour, Figure, Heat, Panel, Timing, Trace};
 pub use file::PlotFile;
-pub use recipes::{envelopes, imf_stack, raw_over_clean, spectra};
+pub use recipes::{TIME, envelopes, imf_stack, raw_over_clean, spectra};

@@ -3,7 +3,8 @@
 use super::{Axis, Colour, Panel, Timing, Trace};
 use cardiosift_dsp::spectrum::Spectrum;
 
-const TIME: &str = "time (s)";
+/// The label of a time axis.
+pub const TIME: &str = "time (s)";
 
 /// How much of a long signal a close-up shows.
 const CLOSE_UP_S: f64 = 10.0;
@@ -78,8 +79,8 @@ pub fn imf_stack<'a>(
 /// The envelopes and their mean on the signal. Two or three seconds show them best.
 pub fn envelopes<'a>(
     signal: &'a [f64],
-    upper: &'a [f64],
-    lower: &'a [f64],
+    upper: &[f64],
+    lower: &[f64],
     timing: Timing,
     unit: &str,
 ) -> Panel<'a> {
@@ -90,8 +91,8 @@ pub fn envelopes<'a>(
         .collect();
     let time = Axis::from(TIME).range(timing.at(0), timing.at(signal.len().saturating_sub(1)));
     Panel::new("Envelopes of the first sift", time, unit)
-        .trace(Trace::signal("upper", upper, timing).colour(Colour::RED))
-        .trace(Trace::signal("lower", lower, timing).colour(Colour::BLUE))
+        .trace(Trace::signal("upper", upper.to_vec(), timing).colour(Colour::RED))
+        .trace(Trace::signal("lower", lower.to_vec(), timing).colour(Colour::BLUE))
         .trace(Trace::signal("mean", mean, timing).colour(Colour::GREEN))
         .trace(Trace::signal("signal", signal, timing).colour(Colour::INK))
 }
