@@ -48,10 +48,10 @@ pub fn analyse(
         split(simd, inside, &filters, bands)
     ));
     for k in (0..first).chain(end..len) {
-        for j in 0..taps {
+        for (j, (low_tap, high_tap)) in filters[0].iter().zip(&filters[1]).enumerate() {
             let sample = mode.sample(signal, (2 * k + j) as isize - lead as isize);
-            low[k] += filters[0][j] * sample;
-            high[k] += filters[1][j] * sample;
+            low[k] += low_tap * sample;
+            high[k] += high_tap * sample;
         }
     }
     (low, high)
