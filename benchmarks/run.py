@@ -12,6 +12,7 @@ from harness import ROOT, Bench, Row, build
 PARTS = [
     "sifting",
     "wavelets",
+    "day",
 ]
 
 

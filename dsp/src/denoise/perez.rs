@@ -10,7 +10,8 @@ use crate::filter::{Band, HIGHEST_CUTOFF, Sos};
 use crate::spectrum::ImfSummary;
 use std::marker::PhantomData;
 
-/// No IMF under this frequency, where the QRS complex lives, is dropped for its speed alone.
+/// No IMF under this frequency, where the ECG lives, is dropped. A slow IMF that does not correlate
+/// with the signal cancels a part of its neighbour, and dropping it would lay that part bare.
 const QRS_HZ: f64 = 45.0;
 
 /// Settings of `perez`.
@@ -19,14 +20,17 @@ const QRS_HZ: f64 = 45.0;
 pub struct Perez {
     /// How each block is decomposed. Default: sifting ends at Nc under 0.2.
     pub emd: emd::Settings,
-    /// An IMF that correlates less with the signal is dropped. The paper drops one at 0.011 and
-    /// keeps one at 0.12. Default: 0.05.
+    /// An IMF over 45 Hz that correlates less with the signal is dropped. The paper drops one at
+    /// 0.011 and keeps one at 0.12. Default: 0.05.
     pub least_correlation: f64,
     /// An IMF with a higher mean frequency is dropped as noise; at low rates the limit is a quarter
     /// of the rate, where white noise has its first IMF. Default: 180 Hz.
     pub fastest_hz: f64,
-    /// The order of the Butterworth low-pass at the upper edge of each IMF's band. Default: 4.
+    /// The order of the Butterworth low-pass on each IMF. Default: 4.
     pub order: usize,
+    /// Its cut-off as a multiple of the upper edge of the IMF's band. A wider margin removes less
+    /// noise and less of the QRS complex. Default: 1.
+    pub band_margin: f64,
     /// The length of a block, which gets half as much context on each side. Default: 1 s.
     pub block_s: f64,
 }
@@ -41,6 +45,7 @@ impl Default for Perez {
             least_correlation: 0.05,
             fastest_hz: 180.0,
             order: 4,
+            band_margin: 1.0,
             block_s: 1.0,
         }
     }
@@ -51,6 +56,7 @@ impl Perez {
         self.emd.check()?;
         check_not_negative("least correlation", self.least_correlation)?;
         check_positive("fastest IMF frequency", self.fastest_hz)?;
+        check_positive("band margin", self.band_margin)?;
         Sos::butterworth(self.order, Band::LowPass(fs / 4.0), fs)?;
         let hop = samples("block length", self.block_s, fs)?;
         Ok(Blocked::boxed(PerezBlocks {
@@ -76,12 +82,13 @@ impl<S> PerezBlocks<S> {
     /// What an IMF gives to the result, if anything.
     fn contribution(&self, signal: &[f64], imf: &[f64]) -> Option<Vec<f64>> {
         let summary = ImfSummary::new(signal, imf, self.fs).ok()?;
-        if summary.correlation.abs() < self.settings.least_correlation
-            || summary.mean_frequency > self.settings.fastest_hz
-        {
+        let hz = summary.mean_frequency;
+        let is_unrelated = summary.correlation.abs() < self.settings.least_correlation;
+        if hz > self.settings.fastest_hz || (is_unrelated && hz > QRS_HZ) {
             return None;
         }
-        let edge = Band::LowPass(summary.band.1.min(HIGHEST_CUTOFF * self.fs));
+        let cut_hz = self.settings.band_margin * summary.band.1;
+        let edge = Band::LowPass(cut_hz.min(HIGHEST_CUTOFF * self.fs));
         Some(match Sos::butterworth(self.settings.order, edge, self.fs) {
             Ok(low_pass) if low_pass.settling_samples() < imf.len() => low_pass.zero_phase(imf),
             // The filter of so slow an IMF would be all transient.

@@ -184,3 +184,13 @@ fn names_round_trip() {
             .contains("zago-emd")
     );
 }
+
+#[test]
+fn perez_with_a_wide_margin_leaves_a_quiet_ecg_nearly_alone() {
+    let excerpt = ecg(1000.0, 20.0, Noise::NONE.white(0.005));
+    let mut settings = Settings::new(Method::Perez);
+    settings.perez.band_margin = 1.5;
+    let clean = denoise(&excerpt.noisy, 1000.0, settings).unwrap();
+    let apart = error(&clean, &excerpt.clean);
+    assert!(apart < 0.01, "{apart} mV");
+}
