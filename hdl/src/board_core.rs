@@ -60,7 +60,7 @@ pub struct Core {
     decoder: Decoder,
     control: Control,
     /// Samples, with lead-off in bit 24.
-    samples: Fifo<25, 9>,
+    samples: Fifo<25, 10>,
     bank: FilterBank,
     envelopes: EnvelopeUnit,
     selector: Selector,
@@ -199,8 +199,9 @@ impl Logic for Core {
         self.framer.in_value.next = self.selector.out_value.val();
         self.framer.in_lead_off.next = self.samples.out_data.val().get_bit(24);
         self.framer.flush.next = self.envelopes.flushed.val();
+        // The last quarter of the queue covers the longest burst of the envelope unit.
         self.framer.hurry.next =
-            self.control.acquiring.val() && self.samples.waiting.val().get_bits::<2>(7).all();
+            self.control.acquiring.val() && self.samples.waiting.val().get_bits::<2>(8).all();
         self.framer.reply_due.next = self.decoder.reply_due.val();
         self.framer.reply_data.next = self.replies.data.val();
         self.framer.reply_last.next = self.replies.last.val();

@@ -4,6 +4,8 @@ mod accumulator;
 mod ends;
 mod pyramid;
 mod settings;
+#[cfg(test)]
+mod tests;
 mod threshold;
 
 use crate::parts::*;

@@ -3,6 +3,8 @@
 mod extrema;
 mod processor;
 mod routines;
+#[cfg(test)]
+mod tests;
 mod track;
 
 use crate::parts::*;

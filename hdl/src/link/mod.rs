@@ -7,6 +7,8 @@ mod framer;
 mod receiver;
 mod replies;
 mod selector;
+#[cfg(test)]
+mod tests;
 
 pub use decoder::Decoder;
 pub use encoder::Encoder;

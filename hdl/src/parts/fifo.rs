@@ -67,3 +67,31 @@ impl<const N: usize, const A: usize> Logic for Fifo<N, A> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::parts::bench::{stream, tick};
+
+    #[test]
+    fn words_leave_in_order_under_back_pressure() {
+        let mut fifo = Fifo::<12, 3>::default();
+        let out = stream!(
+            fifo, 0..3000, |word| fifo.in_data.next = U::new(word.unwrap_or(0)),
+            fifo.out_data.val().get(), until fifo.empty.val()
+        );
+        assert!(out.into_iter().eq(0..3000));
+    }
+
+    #[test]
+    fn it_holds_exactly_its_size() {
+        let mut fifo = Fifo::<12, 3>::default();
+        fifo.in_valid.next = true;
+        let mut taken = 1;
+        for _ in 0..20 {
+            tick!(fifo);
+            taken += u32::from(fifo.in_ready.val());
+        }
+        assert_eq!(taken, 8);
+    }
+}

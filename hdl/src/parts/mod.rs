@@ -8,6 +8,8 @@
 //! - Casts do not nest: Verilog has only the argument's own width inside one.
 //! - A literal never meets a signed operand: Verilog would make the operation unsigned.
 
+#[cfg(test)]
+pub(crate) mod bench;
 mod constant;
 mod fifo;
 mod memory;

@@ -63,7 +63,13 @@ fn a_fixed_threshold_is_a_hard_threshold_in_counts() {
     let mut settings = settings(3, 4);
     settings.bank.bands.fill(Band::Threshold(9000));
     let [filtered] = lanes(&settings, &samples, [Lane::Filtered]);
-    let exact = float_bank(&samples, 3, 4, |details| Rule::Hard.apply(details, 3000.0));
+    let exact = float_bank(&samples, 3, 4, |details| {
+        let on_the_edge = details
+            .iter()
+            .any(|detail| (detail.abs() - 9000.0).abs() < 3.0);
+        assert!(!on_the_edge, "rounding alone could decide this detail");
+        Rule::Hard.apply(details, 9000.0)
+    });
     assert!(agreement_db(&exact, &filtered) >= 60.0);
 }
 
