@@ -1,6 +1,6 @@
 //! Kozlová's method: the IMF that holds the hum is low-passed, and the slow ones are dropped.
 
-use super::lanes::{Signal, values};
+use super::lanes::{Signal, sifter, values};
 use super::measures::{add, crossing_frequency};
 use super::settings::{check_not_negative, samples};
 use super::stream::{BlockMethod, Blocked, BoxedStage, Layout, Window};
@@ -85,7 +85,7 @@ impl<S: Signal> BlockMethod for KozlovaBlocks<S> {
 
     fn clean(&self, window: &Window<S>) -> (Vec<f64>, ()) {
         let signal = values(window.samples);
-        let mut sifter = S::sifter(window.samples, &signal, &self.settings.emd);
+        let mut sifter = sifter(window.samples, &signal, &self.settings.emd, self.fs);
         let mut clean = vec![0.0; signal.len()];
         let mut with_hum = clean.clone();
         // At 360 Hz hum is IMF 1. At higher rates noise takes the first IMFs and hum comes later,

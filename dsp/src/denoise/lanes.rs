@@ -1,7 +1,10 @@
 //! A signal that may come with its first sift, so that one method serves host and board.
 
 use super::stream::Sample;
-use crate::emd::{self, Sifter};
+use crate::emd::{self, Interpolant, Sifter};
+
+/// A live ECG hardly ever goes this long without an extremum, in seconds.
+const QUIET_S: f64 = 0.3;
 
 /// A sample of the signal, with whatever a board has added to it.
 pub(super) trait Signal: Sample {
@@ -11,7 +14,7 @@ pub(super) trait Signal: Sample {
     fn less(self, drift: f64) -> Self;
 
     /// Starts the decomposition of `samples`, whose [`values`] are `signal`.
-    fn sifter(samples: &[Self], signal: &[f64], settings: &emd::Settings) -> Sifter;
+    fn start(samples: &[Self], signal: &[f64], settings: &emd::Settings) -> Sifter;
 }
 
 const CHECKED: &str = "the settings were checked, and gaps never reach a stage";
@@ -25,7 +28,7 @@ impl Signal for f64 {
         self - drift
     }
 
-    fn sifter(_: &[Self], signal: &[f64], settings: &emd::Settings) -> Sifter {
+    fn start(_: &[Self], signal: &[f64], settings: &emd::Settings) -> Sifter {
         Sifter::new(signal, settings).expect(CHECKED)
     }
 }
@@ -63,7 +66,7 @@ impl Signal for Sifted {
         }
     }
 
-    fn sifter(samples: &[Self], signal: &[f64], settings: &emd::Settings) -> Sifter {
+    fn start(samples: &[Self], signal: &[f64], settings: &emd::Settings) -> Sifter {
         let first_sift: Vec<f64> = samples.iter().map(|sample| sample.first_sift).collect();
         Sifter::resume(signal, &first_sift, settings).expect(CHECKED)
     }
@@ -71,4 +74,25 @@ impl Signal for Sifted {
 
 pub(super) fn values<S: Signal>(samples: &[S]) -> Vec<f64> {
     samples.iter().map(|sample| sample.value()).collect()
+}
+
+/// Starts the decomposition of a window.
+///
+/// Over a flat or railed stretch a cubic spline swings to a hundred times the signal's range, and
+/// that swing would stay in the result. Such a window gets envelopes that cannot overshoot.
+pub(super) fn sifter<S: Signal>(
+    samples: &[S],
+    signal: &[f64],
+    settings: &emd::Settings,
+    fs: f64,
+) -> Sifter {
+    let is_monotonic = |part: &[f64]| part.is_sorted() || part.iter().rev().is_sorted();
+    let mut settings = *settings;
+    if signal
+        .chunks_exact((QUIET_S * fs) as usize)
+        .any(is_monotonic)
+    {
+        settings.interpolant = Interpolant::Pchip;
+    }
+    S::start(samples, signal, &settings)
 }

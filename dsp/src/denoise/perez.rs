@@ -1,6 +1,6 @@
 //! The method of Pérez et al.: IMFs are judged by correlation and band, and filtered one by one.
 
-use super::lanes::{Signal, values};
+use super::lanes::{Signal, sifter, values};
 use super::measures::add;
 use super::settings::{check_not_negative, samples};
 use super::stream::{BlockMethod, Blocked, BoxedStage, Layout, Window};
@@ -108,7 +108,7 @@ impl<S: Signal> BlockMethod for PerezBlocks<S> {
 
     fn clean(&self, window: &Window<S>) -> (Vec<f64>, ()) {
         let signal = values(window.samples);
-        let mut sifter = S::sifter(window.samples, &signal, &self.settings.emd);
+        let mut sifter = sifter(window.samples, &signal, &self.settings.emd, self.fs);
         let mut clean = vec![0.0; signal.len()];
         while let Some(imf) = sifter.next_imf() {
             if let Some(kept) = self.contribution(&signal, imf) {

@@ -1,7 +1,7 @@
 //! The EMD steps of Zago et al.: fast noise by thresholding IMFs, drift by low-passing them.
 
 use super::Settings;
-use super::lanes::{Signal, values};
+use super::lanes::{Signal, sifter, values};
 use super::measures::{crossing_frequency, mean, subtract, variance};
 use super::settings::{check_not_negative, samples};
 use super::stream::{BlockMethod, Blocked, BoxedStage, Layout, Window};
@@ -195,7 +195,7 @@ impl<S: Signal> BlockMethod for ZagoBlocks<S> {
 
         let millivolt = self.millivolt(&signal);
         let mut clean = signal.clone();
-        let mut sifter = S::sifter(window.samples, &signal, &settings.emd);
+        let mut sifter = sifter(window.samples, &signal, &settings.emd, self.fs);
         let mut slow = Vec::new();
         let mut mean_of_sum = 0.0;
         while let Some(imf) = sifter.next_imf() {

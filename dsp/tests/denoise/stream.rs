@@ -99,3 +99,17 @@ fn blocks_leave_no_seams() {
         assert!(bends.fold(0.0, f64::max) < 0.002, "{method}");
     }
 }
+
+#[test]
+fn flat_and_railed_stretches_raise_no_wave_larger_than_the_signal() {
+    let beating = ecg(360.0, 20.0, Noise::NONE.white(0.01)).noisy;
+    let (flat, railed) = (vec![-1.5; 16_200], vec![5.0; 1500]);
+    let signal = [&flat[..], &beating, &railed, &beating, &flat[..3000]].concat();
+    for method in paper_methods() {
+        let clean = denoise(&signal, 360.0, method).unwrap();
+        let largest = |part: &[f64]| part.iter().fold(0.0, |peak, v| v.abs().max(peak));
+        assert!(largest(&clean) < 6.5, "{method}: {}", largest(&clean));
+        let before = largest(&clean[..16_200]);
+        assert!(before < 2.0, "{method}: {before}");
+    }
+}
