@@ -215,3 +215,56 @@ fn by_code<T: Copy>(all: &[T], code: u8, problem: &'static str) -> Result<T> {
         .copied()
         .ok_or(Error::Malformed(problem))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Adc;
+
+    #[test]
+    fn payloads_have_the_documented_layout() {
+        let hello =
+            b"\x81CSFT\x01\x01\x01\x0c\x0e\x00\x04\x00\x00\x00\x00bench\0\0\0\0\0\0\0\0\0\0\0";
+        assert_eq!(
+            Message::decode(hello),
+            Ok(Message::Hello(Hello::new("bench", Adc::Ads1292r)))
+        );
+
+        let status = Status {
+            tag: 9,
+            outcome: Outcome::Refused,
+            state: State::Flushed,
+            run: 4,
+            next_block: 5,
+            adc_fault: true,
+            envelope_saturated: true,
+            dropped_frames: 0x0201,
+            ..Status::default()
+        };
+        assert_eq!(status.payload(), [0x82, 9, 1, 3, 4, 5, 0b1010, 1, 2]);
+        assert_eq!(
+            Message::decode(&status.payload()),
+            Ok(Message::Status(status))
+        );
+
+        let data = Data {
+            lead_off: true,
+            ..Data::new(4, Lane::Mean, 0x0403_0201, vec![-2, 0x01_0203])
+        };
+        assert_eq!(
+            data.payload(),
+            [0x83, 4, 0, 0x85, 1, 2, 3, 4, 0xfe, 0xff, 0xff, 3, 2, 1]
+        );
+        assert_eq!(Message::decode(&data.payload()), Ok(Message::Data(data)));
+    }
+
+    #[test]
+    fn another_version_is_refused_by_its_number() {
+        assert_eq!(Message::decode(b"\x81CSFT\x07"), Err(Error::Version(7)));
+    }
+
+    #[test]
+    fn a_name_cannot_carry_control_characters() {
+        assert_eq!(Hello::new("a\x1b[2J", Adc::Playback).board, "a?[2J");
+    }
+}

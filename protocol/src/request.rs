@@ -136,3 +136,40 @@ impl Request {
         Ok(Self { tag, command })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The example in the manual, whose CRC is zlib's.
+    #[test]
+    fn a_start_has_the_documented_bytes() {
+        let mut wire = Vec::new();
+        Request {
+            tag: 7,
+            command: Command::Start { run: 1 },
+        }
+        .encode(&mut wire)
+        .unwrap();
+        assert_eq!(
+            wire,
+            [0x00, 0x08, 0x04, 0x07, 0x01, 0x9f, 0xd7, 0x0e, 0xc0, 0x00]
+        );
+    }
+
+    #[test]
+    fn what_does_not_fit_a_request_is_refused() {
+        let inject = |samples| Command::Inject { block: 0, samples };
+        let write = Command::Write {
+            address: 0,
+            values: vec![1 << 24],
+        };
+        for command in [
+            inject(vec![0; MAX_WORDS + 1]),
+            inject(vec![SAMPLE_MAX + 1]),
+            write,
+        ] {
+            assert!(Request { tag: 0, command }.encode(&mut Vec::new()).is_err());
+        }
+    }
+}
