@@ -13,6 +13,7 @@ PARTS = [
     "sifting",
     "wavelets",
     "day",
+    "engines",
 ]
 
 

@@ -1,8 +1,161 @@
 //! `cardiosift demo`.
 
-#[derive(clap::Args)]
-pub struct Args {}
+use crate::plot::{self, Figure, PlotFile, Timing};
+use crate::report::progress;
+use crate::{connect, output};
+use anyhow::{Context, Result, bail};
+use cardiosift_driver::{self as driver, Block, Comparison, Scale, Verdict};
+use cardiosift_dsp::denoise::{self, BoardShare, Continuation, Method};
+use cardiosift_dsp::synthetic::{Excerpt, Noise, Synthetic};
+use cardiosift_protocol::{Lane, Settings, Source};
+use cardiosift_records::{self as records, Channel, Layout, WriteOptions};
+use cardiosift_sim::Engine;
+use std::path::{Path, PathBuf};
 
-pub fn run(_: Args) -> anyhow::Result<()> {
-    anyhow::bail!("`demo` is not built yet")
+const FS: f64 = 360.0;
+const SECONDS: usize = 15;
+const SECOND: usize = FS as usize;
+const SCALE: Scale = Scale::MILLIVOLTS;
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// Folder for demo.png and demo.csv [default: a new temporary one]
+    #[arg(short, long, value_name = "DIR")]
+    output: Option<PathBuf>,
+    /// Overwrite those files
+    #[arg(long)]
+    force: bool,
+}
+
+pub fn run(args: Args) -> Result<()> {
+    let folder = match args.output {
+        Some(folder) => folder,
+        None => tempfile::Builder::new()
+            .prefix("cardiosift-demo-")
+            .tempdir()?
+            .keep(),
+    };
+    std::fs::create_dir_all(&folder).with_context(|| folder.display().to_string())?;
+    let (picture, table) = (folder.join("demo.png"), folder.join("demo.csv"));
+    let plot_file = PlotFile::new(&picture, args.force)?;
+    output::check_file(&table, args.force)?;
+
+    let ecg = Synthetic::new(FS)
+        .noise(Noise::TYPICAL)
+        .generate(SECONDS * SECOND);
+    let (lanes, verdict) = through_the_gateware(&ecg.noisy)?;
+    if let Some(mismatch) = verdict.first_mismatches.first() {
+        bail!("the cycle engine and the model disagree: {mismatch}");
+    }
+    let [filtered, upper, lower, mean] = [Lane::Filtered, Lane::Upper, Lane::Lower, Lane::Mean]
+        .map(|lane| lanes.values(lane, SCALE));
+    let hybrid = continue_on_the_host(&filtered, &mean)?;
+    let auto = denoise::denoise(&ecg.noisy, FS, Method::Auto)?;
+
+    let timing = Timing {
+        fs: FS,
+        start_s: 0.0,
+    };
+    let close_up = 2 * SECOND;
+    let mut panels = plot::raw_over_clean(&ecg.noisy, &hybrid, timing, "mV");
+    panels.push(plot::envelopes(
+        &filtered[..close_up],
+        &upper[..close_up],
+        &lower[..close_up],
+        timing,
+        "mV",
+    ));
+    plot_file.save(&Figure::new(
+        "A synthetic ECG through the gateware and the host",
+        panels,
+    ))?;
+    let signals = [
+        ("noisy", &ecg.noisy),
+        ("true", &ecg.clean),
+        ("filtered", &filtered),
+        ("hybrid", &hybrid),
+        ("auto", &auto),
+    ];
+    let layout = Layout::new(
+        FS,
+        signals
+            .iter()
+            .map(|(name, _)| Channel::new(*name, "mV"))
+            .collect(),
+    );
+    records::write(
+        &table,
+        &layout,
+        &signals.map(|(_, signal)| signal),
+        &WriteOptions::default().force(args.force),
+    )?;
+
+    let figures = summary(&verdict, &ecg, &hybrid, &auto);
+    let files = format!(
+        "plot          {}\nsignals       {}\n",
+        picture.display(),
+        table.display()
+    );
+    output::write_file(Path::new("-"), false, figures + &files)
+}
+
+/// Runs the circuit clock by clock behind the driver, with the model beside it.
+fn through_the_gateware(signal: &[f64]) -> Result<(Block, Verdict)> {
+    let board = connect::simulate(Engine::Cycle)?;
+    let settings = Settings::new(Source::Injected, driver::drift_bank(board.hello(), FS)?.0);
+    let mut comparison = Comparison::new(board, connect::simulate(Engine::Model)?, &settings)?;
+    let bar = progress(
+        "simulating the gateware",
+        Some((signal.len() + settings.bank.delay()) as u64),
+    );
+    let mut lanes = Block::default();
+    for piece in signal.chunks(SECOND) {
+        let counts: Result<Vec<i32>, _> = piece.iter().map(|&value| SCALE.count(value)).collect();
+        lanes.append(comparison.push(&counts?)?);
+        bar.inc(piece.len() as u64);
+    }
+    lanes.append(comparison.finish()?);
+    Ok((lanes, comparison.verdict()))
+}
+
+fn continue_on_the_host(filtered: &[f64], mean: &[f64]) -> Result<Vec<f64>> {
+    let share = BoardShare::plan(&Method::Hybrid.into(), FS, |_, _| true)?;
+    let mut host = Continuation::new(&share.context("the board has no share in `hybrid`")?)?;
+    let mut clean = Vec::new();
+    host.push(filtered, mean, &mut clean);
+    host.finish(&mut clean);
+    Ok(clean)
+}
+
+fn summary(verdict: &Verdict, ecg: &Excerpt, hybrid: &[f64], auto: &[f64]) -> String {
+    let [before, hybrid, auto] =
+        [&ecg.noisy, hybrid, auto].map(|signal| snr_db(&ecg.clean, signal));
+    let [filter_db, sift_db] =
+        [verdict.filter_db, verdict.sift_db].map(|db| db.unwrap_or(f64::NAN));
+    format!(
+        "{SECONDS} s of synthetic ECG at {FS} Hz, with drift, mains hum and white noise\n\
+         verdict       pass: the cycle simulation equals the model in all lanes of {} samples\n\
+         filter bank   {filter_db:.1} dB against floats\n\
+         first sift    {sift_db:.1} dB against global splines\n\
+         SNR before    {before:.1} dB\n\
+         SNR after     {hybrid:.1} dB by `hybrid`, on the board and the host; {auto:.1} dB by `auto`, on the host\n",
+        verdict.samples
+    )
+}
+
+/// A ratio of variances: removing drift removes the ECG's own mean too, which is no error.
+fn snr_db(truth: &[f64], signal: &[f64]) -> f64 {
+    let spread = |values: &[f64]| {
+        let mean = values.iter().sum::<f64>() / values.len() as f64;
+        values
+            .iter()
+            .map(|value| (value - mean).powi(2))
+            .sum::<f64>()
+    };
+    let error: Vec<f64> = signal
+        .iter()
+        .zip(truth)
+        .map(|(ours, truth)| ours - truth)
+        .collect();
+    10.0 * (spread(truth) / spread(&error)).log10()
 }
