@@ -10,6 +10,7 @@ mod denoise;
 mod download;
 mod flash;
 mod info;
+mod manual;
 mod noise;
 mod ports;
 mod reproduce;
@@ -51,6 +52,10 @@ pub enum Command {
     Build(Box<build::Args>),
     /// Program a board
     Flash(Box<flash::Args>),
+    /// Print shell completions
+    Completions(manual::CompletionsArgs),
+    /// Write the man pages
+    Man(manual::ManArgs),
 }
 
 impl Command {
@@ -72,6 +77,8 @@ impl Command {
             Self::Verilog(args) => verilog::run(*args),
             Self::Build(args) => build::run(*args),
             Self::Flash(args) => flash::run(*args),
+            Self::Completions(args) => manual::completions(args),
+            Self::Man(args) => manual::man(args),
         }
     }
 }
