@@ -21,6 +21,7 @@ pub mod denoise;
 pub mod emd;
 mod error;
 pub mod filter;
+mod memory;
 pub mod noise;
 mod simd;
 pub mod spectrum;

@@ -34,14 +34,21 @@ macro_rules! vectorised {
                 $body
             }
             #[cfg(target_arch = "x86_64")]
-            $crate::simd::Instructions::Avx2($simd) => $simd.vectorize(
+            $crate::simd::Instructions::Avx2($simd) => $simd.vectorize($crate::simd::once(
                 #[inline(always)]
                 || $body,
-            ),
+            )),
         }
     };
 }
 pub(crate) use vectorised;
+
+/// Makes a closure `FnOnce`. Any other kind is called through a shim that need not be inlined.
+#[cfg(target_arch = "x86_64")]
+#[inline(always)]
+pub fn once<T, F: FnOnce() -> T>(closure: F) -> F {
+    closure
+}
 
 /// Makes vectors.
 pub trait Simd: Copy {
@@ -51,6 +58,10 @@ pub trait Simd: Copy {
 
     /// `[values[at], values[at + 1]]` twice.
     fn load_pair(self, values: &[f64], at: usize) -> Self::Quad;
+
+    /// Asks for the cache line of `values[at]`, which need not exist.
+    #[inline(always)]
+    fn prefetch(self, _values: &[f64], _at: usize) {}
 
     #[inline(always)]
     fn splat(self, value: f64) -> Self::Quad {
@@ -84,11 +95,11 @@ pub trait Quad:
     /// `[s0 + s1, s2 + s3, n0 + n1, n2 + n3]`.
     fn pair_sums(self, next: Self) -> Self;
 
-    /// `[s0, o0, s1, o1]` and `[s2, o2, s3, o3]`.
-    fn interleave(self, odd: Self) -> [Self; 2];
+    /// `[s0, s2, s1, s3]`.
+    fn swap_middle(self) -> Self;
 
     /// Bit `i` tells whether lane `i` of the sixteen `values` is negative, and the flag whether any
-    /// of them is zero.
+    /// of them is zero. A subnormal value may count as zero.
     fn signs(values: [Self; 4]) -> (u16, bool);
 
     #[inline(always)]
@@ -178,12 +189,8 @@ impl Quad for Array {
     }
 
     #[inline(always)]
-    fn interleave(self, Self(o): Self) -> [Self; 2] {
-        let s = self.0;
-        [
-            Self([s[0], o[0], s[1], o[1]]),
-            Self([s[2], o[2], s[3], o[3]]),
-        ]
+    fn swap_middle(self) -> Self {
+        Self([self.0[0], self.0[2], self.0[1], self.0[3]])
     }
 
     #[inline(always)]
@@ -202,7 +209,7 @@ impl Quad for Array {
 mod avx2 {
     use super::{Quad, Simd, window};
     use pulp::{cast, x86::V3};
-    use std::arch::x86_64::{__m256d, _CMP_EQ_OQ};
+    use std::arch::x86_64::{__m256d, _CMP_EQ_OQ, _MM_HINT_T0};
 
     #[derive(Clone, Copy)]
     pub struct Register(pub V3, pub __m256d);
@@ -219,6 +226,12 @@ mod avx2 {
         fn load_pair(self, values: &[f64], at: usize) -> Register {
             let pair = cast(*window::<2, _>(values, at));
             Register(self, self.avx._mm256_set_m128d(pair, pair))
+        }
+
+        #[inline(always)]
+        fn prefetch(self, values: &[f64], at: usize) {
+            self.sse
+                ._mm_prefetch::<_MM_HINT_T0>(values.as_ptr().wrapping_add(at).cast());
         }
     }
 
@@ -240,35 +253,31 @@ mod avx2 {
 
         #[inline(always)]
         fn pair_sums(self, next: Self) -> Self {
-            let Self(v3, first) = self;
-            let even = v3.avx._mm256_unpacklo_pd(first, next.1);
-            let sums = v3
-                .avx
-                ._mm256_add_pd(even, v3.avx._mm256_unpackhi_pd(first, next.1));
-            Self(v3, v3.avx2._mm256_permute4x64_pd::<0b11_01_10_00>(sums))
+            Self(self.0, self.0.avx._mm256_hadd_pd(self.1, next.1)).swap_middle()
         }
 
         #[inline(always)]
-        fn interleave(self, odd: Self) -> [Self; 2] {
-            let Self(v3, even) = self;
-            let low = v3.avx._mm256_unpacklo_pd(even, odd.1);
-            let high = v3.avx._mm256_unpackhi_pd(even, odd.1);
-            [
-                Self(v3, v3.avx._mm256_permute2f128_pd::<0x20>(low, high)),
-                Self(v3, v3.avx._mm256_permute2f128_pd::<0x31>(low, high)),
-            ]
+        fn swap_middle(self) -> Self {
+            Self(
+                self.0,
+                self.0.avx2._mm256_permute4x64_pd::<0b11_01_10_00>(self.1),
+            )
         }
 
         #[inline(always)]
         fn signs(values: [Self; 4]) -> (u16, bool) {
-            let avx = values[0].0.avx;
-            let zero = avx._mm256_setzero_pd();
+            let V3 { avx, avx2, .. } = values[0].0;
+            let zero = avx._mm256_setzero_ps();
             let (mut negative, mut zeros) = (0, zero);
-            for (index, Self(_, value)) in values.into_iter().enumerate() {
-                negative |= avx._mm256_movemask_pd(value) << (4 * index);
-                zeros = avx._mm256_or_pd(zeros, avx._mm256_cmp_pd::<_CMP_EQ_OQ>(value, zero));
+            for (index, pair) in values.chunks_exact(2).enumerate() {
+                // The upper half of a double tells enough, and eight of them fit one register.
+                let upper =
+                    avx._mm256_shuffle_ps::<0b11_01_11_01>(cast(pair[0].1), cast(pair[1].1));
+                let ordered = avx2._mm256_permute4x64_pd::<0b11_01_10_00>(cast(upper));
+                negative |= avx._mm256_movemask_ps(cast(ordered)) << (8 * index);
+                zeros = avx._mm256_or_ps(zeros, avx._mm256_cmp_ps::<_CMP_EQ_OQ>(upper, zero));
             }
-            (negative as u16, avx._mm256_movemask_pd(zeros) != 0)
+            (negative as u16, avx._mm256_movemask_ps(zeros) != 0)
         }
     }
 }

@@ -2,6 +2,7 @@
 
 use super::Decomposition;
 use crate::error::{Error, Result, check_length};
+use crate::memory::zeros;
 use rayon::prelude::*;
 use std::ops::Range;
 
@@ -48,7 +49,7 @@ pub fn in_pieces(
         covered = piece.end;
     }
     let blank = || {
-        let mut row = vec![0.0; signal.len()];
+        let mut row = zeros(signal.len());
         gaps.iter().for_each(|gap| row[gap.clone()].fill(f64::NAN));
         row
     };

@@ -5,6 +5,7 @@ use super::settings::{Sift, zero_crossings};
 use super::sweep::{Change, Knots, MOST_SAMPLES, Sweeper};
 use super::{Decomposition, Settings, Stop};
 use crate::error::{Error, Result, check_finite, check_length};
+use crate::memory::zeros;
 use crate::simd::Instructions;
 
 /// Swings under this share of a signal's peak are rounding error, not oscillation.
@@ -62,7 +63,7 @@ impl Sifter {
         settings.check()?;
         let floor = check_signal(signal)?;
         let mut sweeper = Sweeper::new(instructions);
-        let mut residue = vec![0.0; signal.len()];
+        let mut residue = zeros(signal.len());
         sweeper.sweep(&mut residue, Change::Copy(signal), true);
         Ok(Self {
             settings: *settings,
@@ -112,7 +113,7 @@ impl Sifter {
         self.imfs_left -= 1;
         self.sifts = 0;
         if self.candidate.len() != self.residue.len() {
-            self.candidate = vec![0.0; self.residue.len()];
+            self.candidate = zeros(self.residue.len());
         }
         loop {
             let last = self.sift();

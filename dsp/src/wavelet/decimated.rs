@@ -2,11 +2,15 @@
 //! the plain way.
 
 use super::{Mode, Wavelet};
+use crate::memory::room;
 use crate::simd::{Instructions, Quad, Simd, vectorised};
 
 /// Coefficients of each band in one step: enough sums in flight to keep the multipliers busy.
 const ANALYSED: usize = 8;
 const SYNTHESISED: usize = 16;
+
+/// A store waits for its cache line, so results are prefetched this many values ahead.
+const AHEAD: usize = 128;
 
 /// Calls `$kernel` with the wavelet's order as a constant, so that its loop over the taps unrolls.
 macro_rules! for_order {
@@ -39,21 +43,27 @@ pub fn analyse(
     let inside = signal
         .get((2 * first).wrapping_sub(lead)..)
         .unwrap_or_default();
-    let end = first + (inside.len() + 2).saturating_sub(taps) / 2 / ANALYSED * ANALYSED;
 
-    let (mut low, mut high) = (vec![0.0; len], vec![0.0; len]);
-    let bands = [&mut low[first..end], &mut high[first..end]];
+    let plainly = |bands: &mut [Vec<f64>; 2], upto: usize| {
+        for (band, filter) in bands.iter_mut().zip(&filters) {
+            band.extend((band.len()..upto).map(|k| {
+                let samples = ((2 * k) as isize - lead as isize..).map(|n| mode.sample(signal, n));
+                filter
+                    .iter()
+                    .zip(samples)
+                    .map(|(tap, x)| tap * x)
+                    .sum::<f64>()
+            }));
+        }
+    };
+    let mut bands = [room(len), room(len)];
+    plainly(&mut bands, first);
     vectorised!(instructions, |simd| for_order!(
         wavelet,
-        split(simd, inside, &filters, bands)
+        split(simd, inside, &filters, &mut bands)
     ));
-    for k in (0..first).chain(end..len) {
-        for (j, (low_tap, high_tap)) in filters[0].iter().zip(&filters[1]).enumerate() {
-            let sample = mode.sample(signal, (2 * k + j) as isize - lead as isize);
-            low[k] += low_tap * sample;
-            high[k] += high_tap * sample;
-        }
-    }
+    plainly(&mut bands, len);
+    let [low, high] = bands;
     (low, high)
 }
 
@@ -63,7 +73,7 @@ fn split<S: Simd, const ORDER: usize>(
     simd: S,
     signal: &[f64],
     filters: &[Vec<f64>; 2],
-    [low, high]: [&mut [f64]; 2],
+    bands: &mut [Vec<f64>; 2],
 ) {
     let mut taps = [[simd.splat(0.0); 2]; ORDER];
     for (j, taps) in taps.iter_mut().enumerate() {
@@ -72,11 +82,10 @@ fn split<S: Simd, const ORDER: usize>(
             simd.load_pair(&filters[1], 2 * j),
         ];
     }
-    let bands = low
-        .chunks_exact_mut(ANALYSED)
-        .zip(high.chunks_exact_mut(ANALYSED));
-    for (step, (low, high)) in bands.enumerate() {
-        let samples = &signal[2 * ANALYSED * step..][..2 * (ANALYSED + ORDER - 1)];
+    for samples in signal
+        .windows(2 * (ANALYSED + ORDER - 1))
+        .step_by(2 * ANALYSED)
+    {
         let mut sums = [[simd.splat(0.0); 2]; ANALYSED / 2];
         for (j, taps) in taps.iter().enumerate() {
             for (quad, sums) in sums.iter_mut().enumerate() {
@@ -87,9 +96,9 @@ fn split<S: Simd, const ORDER: usize>(
                 ];
             }
         }
-        for (quad, sums) in sums.chunks_exact(2).enumerate() {
-            sums[0][0].pair_sums(sums[1][0]).store(low, 4 * quad);
-            sums[0][1].pair_sums(sums[1][1]).store(high, 4 * quad);
+        for (side, band) in bands.iter_mut().enumerate() {
+            let [a, b, c, d] = [sums[0][side], sums[1][side], sums[2][side], sums[3][side]];
+            append(simd, band, [a.pair_sums(b), c.pair_sums(d)]);
         }
     }
 }
@@ -103,55 +112,74 @@ pub fn synthesise(
     len: usize,
 ) -> Vec<f64> {
     let (taps, filters) = (wavelet.taps(), [wavelet.dec_lo(), wavelet.dec_hi()]);
-    let count = bands[0].len();
+    let (count, phase) = (bands[0].len(), mode.phase(taps));
     // Samples 2k + first and the next come from the coefficients from k on.
-    let first = mode.phase(taps) - 1;
+    let first = phase - 1;
     let pairs = (len.saturating_sub(first) / 2).min((count + 1).saturating_sub(taps / 2));
-    let first = first.min(len);
-    let end = first + 2 * (pairs / SYNTHESISED * SYNTHESISED);
-
-    let mut signal = vec![0.0; len];
-    let inside = &mut signal[first..end];
-    vectorised!(instructions, |simd| for_order!(
-        wavelet,
-        join(simd, bands, &filters, inside)
-    ));
-    for n in (0..first).chain(end..len) {
-        for j in ((n + mode.phase(taps)) % 2..taps).step_by(2) {
+    let sample = |n: usize| -> f64 {
+        let weighed = ((n + phase) % 2..taps).step_by(2).map(|j| {
             // Only periodization reaches past the bands.
-            let k = ((n + j) as isize - mode.phase(taps) as isize)
+            let k = ((n + j) as isize - phase as isize)
                 .div_euclid(2)
                 .rem_euclid(count as isize) as usize;
-            signal[n] += bands[0][k] * filters[0][j] + bands[1][k] * filters[1][j];
-        }
-    }
+            bands[0][k] * filters[0][j] + bands[1][k] * filters[1][j]
+        });
+        weighed.sum()
+    };
+    let mut signal = room(len);
+    signal.extend((0..first.min(len)).map(sample));
+    let steps = pairs / SYNTHESISED;
+    vectorised!(instructions, |simd| for_order!(
+        wavelet,
+        join(simd, bands, &filters, steps, &mut signal)
+    ));
+    signal.extend((signal.len()..len).map(sample));
     signal
 }
 
+/// A vector holds two even samples and the two odd ones after them.
 #[inline(always)]
 fn join<S: Simd, const ORDER: usize>(
     simd: S,
     bands: [&[f64]; 2],
     filters: &[Vec<f64>; 2],
-    signal: &mut [f64],
+    steps: usize,
+    signal: &mut Vec<f64>,
 ) {
-    let filters = [&filters[0][..2 * ORDER], &filters[1][..2 * ORDER]];
-    for (step, samples) in signal.chunks_exact_mut(2 * SYNTHESISED).enumerate() {
-        let mut sums = [[simd.splat(0.0); 2]; SYNTHESISED / 4];
-        for (band, filter) in bands.into_iter().zip(filters) {
+    let mut taps = [[simd.splat(0.0); ORDER]; 2];
+    for (taps, filter) in taps.iter_mut().zip(filters) {
+        for (taps, &[odd, even]) in taps.iter_mut().zip(filter.as_chunks().0) {
+            *taps = simd.quad([even, even, odd, odd]);
+        }
+    }
+    for step in 0..steps {
+        let mut sums = [simd.splat(0.0); SYNTHESISED / 2];
+        for (band, taps) in bands.iter().zip(&taps) {
             let band = &band[SYNTHESISED * step..][..SYNTHESISED + ORDER - 1];
-            for j in 0..ORDER {
-                let (even, odd) = (simd.splat(filter[2 * j + 1]), simd.splat(filter[2 * j]));
-                for (quad, sums) in sums.iter_mut().enumerate() {
-                    let c = simd.load(band, j + 4 * quad);
-                    *sums = [sums[0].add_product(even, c), sums[1].add_product(odd, c)];
+            for (j, &taps) in taps.iter().enumerate() {
+                for (pair, sum) in sums.iter_mut().enumerate() {
+                    *sum = sum.add_product(taps, simd.load_pair(band, j + 2 * pair));
                 }
             }
         }
-        for (quad, [even, odd]) in sums.into_iter().enumerate() {
-            let [early, late] = even.interleave(odd);
-            early.store(samples, 8 * quad);
-            late.store(samples, 8 * quad + 4);
+        for sum in &mut sums {
+            *sum = sum.swap_middle();
         }
+        append(simd, signal, sums);
     }
+}
+
+/// Appending saves clearing the memory first, which would cost a third of the time.
+#[inline(always)]
+fn append<S: Simd, const N: usize>(simd: S, values: &mut Vec<f64>, quads: [S::Quad; N]) {
+    for line in (0..4 * N).step_by(8) {
+        simd.prefetch(values, values.len() + AHEAD + line);
+    }
+    // This leaves no call to the allocator in the loop, around which registers would be saved.
+    assert!(values.capacity() - values.len() >= 4 * N);
+    let mut lanes = [[0.0; 4]; N];
+    for (lanes, quad) in lanes.iter_mut().zip(quads) {
+        *lanes = quad.lanes();
+    }
+    values.extend_from_slice(lanes.as_flattened());
 }

@@ -148,17 +148,13 @@ impl Tile<'_> {
                 Change::Sift {
                     source, measured, ..
                 } => {
-                    if let Some(source) = source {
-                        strip.copy_from_slice(&source[span.clone()]);
-                    }
+                    let source = source.map(|source| &source[span.clone()]);
                     let sum = envelopes.next_strip(simd, span);
                     if measured {
-                        sift.energy += energy(simd, strip);
+                        sift.energy += energy(simd, source.unwrap_or(strip));
                         sift.removed += 0.25 * energy(simd, sum);
                     }
-                    for (x, sum) in strip.iter_mut().zip(sum) {
-                        *x -= 0.5 * sum;
-                    }
+                    subtract_half(strip, source, sum);
                 }
             }
             if let Some(scan) = &mut self.scan {
@@ -169,6 +165,19 @@ impl Tile<'_> {
             scan.finish(self.samples, self.start);
         }
         sift
+    }
+}
+
+#[inline(always)]
+fn subtract_half(strip: &mut [f64], source: Option<&[f64]>, sum: &[f64]) {
+    if let Some(source) = source {
+        for ((x, source), sum) in strip.iter_mut().zip(source).zip(sum) {
+            *x = source - 0.5 * sum;
+        }
+    } else {
+        for (x, sum) in strip.iter_mut().zip(sum) {
+            *x -= 0.5 * sum;
+        }
     }
 }
 

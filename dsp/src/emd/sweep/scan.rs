@@ -1,5 +1,6 @@
 //! Finding the extrema of one tile, 64 samples at a time and without a branch on their values.
 
+use super::mean::STRIP;
 use crate::simd::{Quad, Simd, window};
 
 /// A change from sample `index` to the next.
@@ -73,6 +74,10 @@ impl Scan {
         while self.done + WORD < samples.len() {
             let word: &[f64; WORD + 1] = window(samples, self.done);
             let index = start + self.done;
+            // Memory would idle during this arithmetic, so it brings the next strip meanwhile.
+            for line in (0..WORD).step_by(8) {
+                simd.prefetch(word, STRIP + line);
+            }
             let (mut rising, mut flat) = (0, false);
             for part in (0..WORD).step_by(16) {
                 let mut drops = [simd.splat(0.0); 4];
