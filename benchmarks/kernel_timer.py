@@ -1,6 +1,8 @@
 """Record 203, and the Rust program that times kernels on it."""
 
+import os
 import subprocess
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +16,13 @@ class Seconds(NamedTuple):
     wall: float
 
 
+def timed(argv: Sequence[object], allocator: Mapping[str, str] | None = None) -> Seconds:
+    """Runs a program that prints its own timing."""
+    environment = {**os.environ, **(allocator or {})}
+    printed = subprocess.check_output([str(word) for word in argv], env=environment)
+    return Seconds(*map(float, printed.split()))
+
+
 class Timer:
     """Times kernels on lead 0 of record 203, repeated `copies` times."""
 
@@ -24,6 +33,7 @@ class Timer:
         self.file = bench.scratch / f"203x{copies}.f64"
         self.signal.tofile(self.file)
 
-    def seconds(self, work: str, number: int = 1) -> Seconds:
-        argv = [str(self.program), str(self.file), work, str(number)]
-        return Seconds(*map(float, subprocess.check_output(argv).split()))
+    def seconds(
+        self, work: str, number: int = 1, allocator: Mapping[str, str] | None = None
+    ) -> Seconds:
+        return timed([self.program, self.file, work, number], allocator)

@@ -72,7 +72,8 @@ fn osclet(signal: &[f64], order: usize) -> Vec<f64> {
     } else {
         DaubechiesFamily::Db8
     };
-    let transform = Osclet::make_daubechies_f64(family, BorderMode::Reflect);
+    // Its other border modes do not give the ends of the signal back.
+    let transform = Osclet::make_daubechies_f64(family, BorderMode::Wrap);
     let bands = transform
         .multi_dwt(signal, LEVELS)
         .expect("osclet takes the signal");

@@ -86,6 +86,8 @@ fn split<S: Simd, const ORDER: usize>(
         .windows(2 * (ANALYSED + ORDER - 1))
         .step_by(2 * ANALYSED)
     {
+        prepare(simd, &bands[0], ANALYSED);
+        prepare(simd, &bands[1], ANALYSED);
         let mut sums = [[simd.splat(0.0); 2]; ANALYSED / 2];
         for (j, taps) in taps.iter().enumerate() {
             for (quad, sums) in sums.iter_mut().enumerate() {
@@ -98,7 +100,7 @@ fn split<S: Simd, const ORDER: usize>(
         }
         for (side, band) in bands.iter_mut().enumerate() {
             let [a, b, c, d] = [sums[0][side], sums[1][side], sums[2][side], sums[3][side]];
-            append(simd, band, [a.pair_sums(b), c.pair_sums(d)]);
+            band.extend_from_slice([a.pair_sums(b).lanes(), c.pair_sums(d).lanes()].as_flattened());
         }
     }
 }
@@ -153,6 +155,7 @@ fn join<S: Simd, const ORDER: usize>(
         }
     }
     for step in 0..steps {
+        prepare(simd, signal, 2 * SYNTHESISED);
         let mut sums = [simd.splat(0.0); SYNTHESISED / 2];
         for (band, taps) in bands.iter().zip(&taps) {
             let band = &band[SYNTHESISED * step..][..SYNTHESISED + ORDER - 1];
@@ -162,24 +165,19 @@ fn join<S: Simd, const ORDER: usize>(
                 }
             }
         }
-        for sum in &mut sums {
-            *sum = sum.swap_middle();
+        let mut samples = [[0.0; 4]; SYNTHESISED / 2];
+        for (samples, sum) in samples.iter_mut().zip(sums) {
+            *samples = sum.swap_middle().lanes();
         }
-        append(simd, signal, sums);
+        signal.extend_from_slice(samples.as_flattened());
     }
 }
 
-/// Appending saves clearing the memory first, which would cost a third of the time.
+/// Gets ready to append `count` values. Appending saves clearing the memory first, which would cost
+/// a third of the time.
 #[inline(always)]
-fn append<S: Simd, const N: usize>(simd: S, values: &mut Vec<f64>, quads: [S::Quad; N]) {
-    for line in (0..4 * N).step_by(8) {
+fn prepare<S: Simd>(simd: S, values: &[f64], count: usize) {
+    for line in (0..count).step_by(8) {
         simd.prefetch(values, values.len() + AHEAD + line);
     }
-    // This leaves no call to the allocator in the loop, around which registers would be saved.
-    assert!(values.capacity() - values.len() >= 4 * N);
-    let mut lanes = [[0.0; 4]; N];
-    for (lanes, quad) in lanes.iter_mut().zip(quads) {
-        *lanes = quad.lanes();
-    }
-    values.extend_from_slice(lanes.as_flattened());
 }

@@ -80,6 +80,14 @@ impl Scale {
 
     /// At most about `most` round values, each as its share and its label.
     pub fn ticks(&self, most: u32) -> Vec<(f64, String)> {
+        let mut denser = (most..2 * most).map(|most| self.round_values(most));
+        // A lone tick tells nothing of the scale.
+        denser
+            .find(|ticks| ticks.len() > 1)
+            .unwrap_or_else(|| self.round_values(most))
+    }
+
+    fn round_values(&self, most: u32) -> Vec<(f64, String)> {
         let rough = (self.high - self.low) / f64::from(most);
         let ticks: Vec<(f64, f64)> = if self.logarithmic {
             let factors: &[f64] = if rough < 0.3 {

@@ -1,7 +1,5 @@
 //! Plots as PNG or SVG. A [`Figure`] is a column of [`Panel`]s, and a panel holds [`Trace`]s.
 
-#![allow(dead_code, unused_imports)]
-
 mod axis;
 mod draw;
 mod figure;

@@ -115,10 +115,23 @@ pub fn spectra<'a, 's>(
         .into_iter()
         .fold(panel, |panel, (name, spectrum, colour)| {
             let visible = |level: f64| if level < peak - 80.0 { f64::NAN } else { level };
-            let points = spectrum
-                .bins()
-                .skip(1)
+            let points = smoothed(spectrum)
+                .into_iter()
                 .map(|(hz, density)| (hz, visible(decibels(density))));
             panel.trace(Trace::line(name, points).colour(colour))
         })
+}
+
+/// Means over 24ths of an octave. Single bins scatter so much that they would hide other lines.
+fn smoothed(spectrum: &Spectrum) -> Vec<(f64, f64)> {
+    let bins: Vec<(f64, f64)> = spectrum.bins().skip(1).collect();
+    let band = |bin: &(f64, f64)| (24.0 * bin.0.log2()).floor();
+    (bins.chunk_by(|a, b| band(a) == band(b)))
+        .map(|bins| {
+            let (hz, density) = bins
+                .iter()
+                .fold((0.0, 0.0), |sum, bin| (sum.0 + bin.0, sum.1 + bin.1));
+            (hz / bins.len() as f64, density / bins.len() as f64)
+        })
+        .collect()
 }
