@@ -65,6 +65,29 @@ pub(crate) fn millivolt_exponent(unit: &str) -> Option<i32> {
     }
 }
 
+/// The seconds in a unit of time.
+pub(crate) fn seconds_in(unit: &str) -> Option<f64> {
+    let unit = unit.trim().trim_end_matches('.').to_lowercase();
+    let ends = [
+        "seconds", "second", "sekunden", "secondes", "segundos", "secs", "sec", "sek", "seg", "s",
+    ];
+    match ends
+        .iter()
+        .find_map(|end| unit.strip_suffix(end))
+        .unwrap_or(&unit)
+    {
+        "" if !unit.is_empty() => Some(1.0),
+        "m" if unit != "m" => Some(1e-3),
+        "milli" => Some(1e-3),
+        "u" | "µ" | "μ" | "âµ" | "\u{fffd}" if unit.contains('s') => Some(1e-6),
+        "micro" | "mikro" => Some(1e-6),
+        "n" if unit != "n" => Some(1e-9),
+        "nano" => Some(1e-9),
+        "min" | "minute" => Some(60.0),
+        _ => None,
+    }
+}
+
 /// Whether `unit` stands for unscaled converter values.
 pub(crate) fn is_counts(unit: &str) -> bool {
     ["counts", "count", "adu", "adus", "adc", "lsb", "raw"]

@@ -24,14 +24,20 @@
 mod annotation;
 mod channel;
 mod detect;
+mod edf;
 mod error;
+mod file;
 mod find;
+mod jumps;
 mod limits;
+mod mat;
+mod matrix;
 mod npy;
 mod options;
 mod reader;
 mod source;
 mod text;
+mod timeline;
 mod wfdb;
 mod write;
 

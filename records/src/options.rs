@@ -72,6 +72,12 @@ impl ReadOptions {
         }
     }
 
+    pub(crate) fn seconds_per_time_unit(&self) -> Option<f64> {
+        self.time_unit
+            .as_deref()
+            .and_then(crate::channel::seconds_in)
+    }
+
     pub(crate) fn check(&self) -> Result<()> {
         let require = |holds: bool, message: &str| {
             if holds {
@@ -106,6 +112,10 @@ impl ReadOptions {
             self.delimiter
                 .is_none_or(|c| c.is_ascii_punctuation() && c != '"' || c == ' ' || c == '\t'),
             "--delimiter must be a punctuation mark, a space or a tab",
+        )?;
+        require(
+            self.time_unit.is_none() || self.seconds_per_time_unit().is_some(),
+            "--time-unit must be s, ms, us or ns",
         )?;
         require(
             self.decimal.is_none_or(|c| c == '.' || c == ','),

@@ -3,7 +3,7 @@
 use crate::channel::{COUNTS, MILLIVOLTS, is_counts, millivolt_exponent};
 use crate::error::{InFile, quoted};
 use crate::source::{Opened, Signal, Source};
-use crate::{Annotation, Channel, Error, Layout, ReadOptions, Result, detect, limits};
+use crate::{Annotation, Channel, Error, Layout, ReadOptions, Result, detect, jumps, limits};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
@@ -107,7 +107,7 @@ impl Reader {
             jumps,
             signals,
             mut notices,
-            mut source,
+            source,
         } = opened;
         if signals.is_empty() || frames == 0 {
             return Err(Error::invalid(
@@ -121,10 +121,12 @@ impl Reader {
             .map(|signal| signal.per_frame)
             .max()
             .unwrap_or(1);
-        let total = frames.saturating_mul(per_frame as u64);
+        let total = frames
+            .saturating_add(jumps::length(&jumps))
+            .saturating_mul(per_frame as u64);
         if total > limits::SAMPLES {
             return Err(Error::invalid(format!(
-                "{total} samples exceed the limit of {}",
+                "{total} samples, with the jumps in time, exceed the limit of {}",
                 limits::SAMPLES
             )));
         }
@@ -144,18 +146,22 @@ impl Reader {
         }
 
         let first_frame = range.start / per_frame as u64;
+        let rates = lanes.iter().map(|lane| lane.per_frame).collect();
+        let mut source = Box::new(jumps::WithJumps::new(source, &jumps, rates));
         source.start(&picked, first_frame)?;
         let in_range = |frame: u64| (frame * per_frame as u64).clamp(range.start, range.end);
+        let jumps: Vec<_> = jumps
+            .iter()
+            .map(|jump| in_range(jump.start)..in_range(jump.end))
+            .filter(|jump| !jump.is_empty())
+            .collect();
+        jumps::report(&jumps, fs, &mut notices)?;
         let info = Info {
             format,
             fs,
             start: range.start,
             samples: range.end - range.start,
-            jumps: jumps
-                .iter()
-                .map(|jump| in_range(jump.start)..in_range(jump.end))
-                .filter(|jump| !jump.is_empty())
-                .collect(),
+            jumps,
             channels,
             stored_fs: lanes
                 .iter()
@@ -250,7 +256,7 @@ impl Reader {
         let range = self.info.start..self.info.start + self.info.samples;
         let mut annotations = self
             .source
-            .annotations(self.per_frame)
+            .annotations(self.per_frame, self.info.fs)
             .in_file(&self.path)?;
         annotations.retain(|annotation| range.contains(&annotation.sample));
         Ok(annotations)
@@ -367,7 +373,7 @@ fn note_units(channels: &[Channel], notices: &mut Vec<String>) {
         }
     };
     if let Some(names) = names(COUNTS) {
-        notices.push(format!("{names}: counts with no gain, kept as they are; --gain COUNTS_PER_MV and --baseline COUNTS turn them into mV"));
+        notices.push(format!("{names}: counts with no gain, kept as they are; --gain COUNTS_PER_MV and --baseline COUNTS turn them into mV, or --unit states their unit"));
     }
     if let Some(names) = names("") {
         notices.push(format!("{names}: unit unknown, values kept as they are; --unit V|mV|uV states it, or --gain COUNTS_PER_MV for counts"));

@@ -31,8 +31,9 @@ pub struct Opened {
     pub format: &'static str,
     /// Frames a second, if the file says.
     pub frame_rate: Option<f64>,
+    /// The frames that are stored.
     pub frames: u64,
-    /// The runs of frames that stand in for jumps in time.
+    /// The runs of frames that stand in for jumps in time, numbered with earlier ones counted in.
     pub jumps: Vec<std::ops::Range<u64>>,
     pub signals: Vec<Signal>,
     pub notices: Vec<String>,
@@ -40,7 +41,7 @@ pub struct Opened {
 }
 
 pub trait Source: Send {
-    /// Called once, before `read`, with the signals wanted and the first frame.
+    /// Called once, before `read`, with the signals wanted and the first stored frame.
     fn start(&mut self, picked: &[usize], frame: u64) -> Result<()>;
 
     /// Appends the samples of exactly `frames` frames to one vector for each picked signal.
@@ -51,8 +52,6 @@ pub trait Source: Send {
         notices: &mut Vec<String>,
     ) -> Result<()>;
 
-    /// The recording's own annotations, counted at `per_frame` samples a frame.
-    fn annotations(&mut self, _per_frame: usize) -> Result<Vec<Annotation>> {
-        Ok(Vec::new())
-    }
+    /// The recording's own annotations, counted at `per_frame` samples a frame and `fs` a second.
+    fn annotations(&mut self, per_frame: usize, fs: f64) -> Result<Vec<Annotation>>;
 }

@@ -12,6 +12,9 @@ pub struct Args {
     file: PathBuf,
     #[command(flatten)]
     output: OutputArgs,
+    /// Copy the annotations too. Their free text may name the patient
+    #[arg(long)]
+    annotations: bool,
     #[command(flatten)]
     input: InputArgs,
 }
@@ -20,6 +23,11 @@ pub fn run(args: Args) -> anyhow::Result<()> {
     args.output.check()?;
     let mut reader = args.input.open_or(&args.file, Selection::All)?;
     let mut writer = args.output.create(&reader.info().layout())?;
+    if args.annotations {
+        for annotation in reader.annotations()? {
+            writer.annotate(annotation)?;
+        }
+    }
     let progress = report::progress("converting", Some(reader.info().samples));
     let block_length = (1 << 16) / reader.info().channels.len();
     while let Some(block) = reader.next_block(block_length)? {

@@ -42,7 +42,7 @@ fn encode_row(fs: f64, annotation: &Annotation) -> Vec<u8> {
 
 /// Rows without a symbol are beats. A bare list of numbers is a list of samples.
 pub fn read(path: &Path, fs: f64) -> Result<Vec<Annotation>> {
-    let text = super::decode(&crate::wfdb::read_small(path, limits::ANNOTATION_BYTES)?);
+    let text = super::decode(&crate::file::read_small(path, limits::ANNOTATION_BYTES)?);
     let first_line = text.lines().next().unwrap_or_default();
     let delimiter = [b'\t', b';']
         .into_iter()

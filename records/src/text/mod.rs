@@ -1,65 +1,169 @@
 //! Delimited text.
+//!
+//! The first lines settle the dialect and the columns. All rows are then parsed once into an array,
+//! because the rate and the gaps are known only after the last time has been seen.
 
 pub mod annotations;
+mod column;
+mod dialect;
+mod encoding;
+mod heading;
+mod lines;
+mod number;
+mod preamble;
+mod rows;
+mod stamp;
+mod table;
+mod wide;
 pub mod write;
 
-use crate::source::{Opened, Signal, Source};
-use crate::{Channel, Error, ReadOptions, Result};
+pub use encoding::decode;
+
+use crate::error::quoted;
+use crate::matrix::{Element, Matrix, Shape, scratch_failed};
+use crate::source::Opened;
+use crate::timeline::Timing;
+use crate::{Error, ReadOptions, Result, annotation};
+use column::Role;
+use lines::Lines;
+use preamble::Preamble;
+use rows::{Rows, Tally};
+use std::io::Read;
 use std::path::Path;
+use table::Table;
 
-pub fn decode(bytes: &[u8]) -> String {
-    String::from_utf8_lossy(bytes).into_owned()
-}
+pub const FORMAT: &str = "text";
 
-struct Columns(Vec<Vec<f64>>, usize);
-
-impl Source for Columns {
-    fn start(&mut self, picked: &[usize], frame: u64) -> Result<()> {
-        *self = Self(
-            picked.iter().map(|&index| self.0[index].clone()).collect(),
-            frame as usize,
-        );
-        Ok(())
+/// `head` is a copy of the stream's first bytes.
+pub fn open(path: &Path, head: &[u8], stream: impl Read, options: &ReadOptions) -> Result<Opened> {
+    let mut notices = Vec::new();
+    let mut lines = Lines::new(encoding::transcode(head, stream, options, &mut notices)?)?;
+    let table = Table::find(&lines.preview(), options, &mut notices)?;
+    if table.columns.is_empty() {
+        return wide::open(lines, &table, options, notices);
     }
-
-    fn read(&mut self, frames: usize, out: &mut [Vec<f64>], _: &mut Vec<String>) -> Result<()> {
-        out.iter_mut()
-            .zip(&self.0)
-            .for_each(|(out, column)| out.extend(&column[self.1..][..frames]));
-        self.1 += frames;
-        Ok(())
-    }
-}
-
-pub fn open(path: &Path, _: &ReadOptions) -> Result<Opened> {
-    let mut reader = csv::Reader::from_reader(std::fs::File::open(path)?);
-    let headings = reader.headers().map_err(Error::invalid)?.clone();
-    let mut columns = vec![Vec::new(); headings.len()];
-    for record in reader.records() {
-        for (cell, column) in record.map_err(Error::invalid)?.iter().zip(&mut columns) {
-            column.push(if cell.is_empty() {
-                f64::NAN
-            } else {
-                cell.parse().map_err(Error::invalid)?
-            });
+    let roles = column::roles(&table.columns, options)?;
+    let mut rows = Rows::new(table.dialect, &table.columns, &roles, options.salvage);
+    while let Some(line) = lines.next()? {
+        if !line.is_whole {
+            return Err(lines::too_long(line.number));
+        }
+        if line.number >= table.first_line {
+            rows.push(line.bytes, line.number)?;
         }
     }
-    let frames = columns.first().map_or(0, Vec::len);
-    let timed = headings.get(0) == Some("time_s") && frames > 1;
-    let times = timed.then(|| columns.remove(0));
-    let signal = |heading: &str| {
-        let (name, unit) = heading.rsplit_once('_').unwrap_or((heading, ""));
-        Signal::new(Channel::new(name, unit), 1)
+    note_oddities(&rows, &mut notices);
+    let timing = match rows.timeline {
+        Some(timeline) => timeline.finish(options.fs.or(table.preamble.fs), &mut notices)?,
+        None => Timing::default(),
     };
+    let is_timed = roles
+        .iter()
+        .any(|role| matches!(role, Role::Time(crate::timeline::Clock::Time(_))));
+    if is_timed && timing.fs.or(options.fs).or(table.preamble.fs).is_none() && rows.count > 1 {
+        return Err(Error::unstated(
+            "the times do not give the sample rate; give it with --fs HZ, or their unit with --time-unit",
+        ));
+    }
+
+    let shape = Shape {
+        offset: 0,
+        element: Element::NATIVE_F64,
+        channels: rows.findings.len(),
+        frames: rows.count,
+        interleaved: true,
+    };
+    let mut matrix = Matrix::new(rows.store.into_inner().map_err(scratch_failed)?, shape);
+    matrix.sidecar = Some(annotation::sidecar(path));
+    matrix.columns.clear();
+    let columns = table
+        .columns
+        .iter()
+        .zip(&roles)
+        .filter(|(_, role)| **role == Role::Signal);
+    let mut kept: Vec<_> = columns
+        .map(|(column, _)| column)
+        .zip(rows.findings)
+        .enumerate()
+        .collect();
+    kept.retain(|(_, (column, found))| {
+        found.missing.count < rows.count || !found.has_text && !column.heading.whole.is_empty()
+    });
+    if kept
+        .iter()
+        .all(|(_, (_, found))| found.missing.count == rows.count)
+        && table
+            .columns
+            .first()
+            .is_none_or(|column| column.heading.whole != "time_s")
+    {
+        return Err(Error::invalid(
+            "no column holds samples; if the one taken as time does, pass --time-column none",
+        ));
+    }
+    let is_alone = kept.len() == 1;
+    let mut signals = Vec::new();
+    for (place, (column, found)) in kept {
+        let is_whole = !found.has_fraction && found.missing.count < rows.count;
+        let signal = column.signal(signals.len(), is_whole, is_alone, &table.preamble);
+        if let Tally {
+            count: count @ 1..,
+            line,
+        } = found.missing
+        {
+            notices.push(format!(
+                "{}: {count} missing sample(s), the first on line {line}; they stay gaps",
+                quoted(&signal.channel.name)
+            ));
+        }
+        signals.push(signal);
+        matrix.columns.push(place);
+        matrix
+            .faults
+            .extend(found.fault.map(|fault| (place, fault)));
+    }
     Ok(Opened {
-        format: "text",
-        frame_rate: times.map(|times| {
-            ((frames - 1) as f64 / (times[frames - 1] - times[0]) * 1e3).round() / 1e3
-        }),
-        frames: frames as u64,
-        jumps: Vec::new(),
-        signals: headings.iter().skip(timed.into()).map(signal).collect(),
-        notices: Vec::new(),
-        source: Box::new(Columns(columns, 0)),
+        format: FORMAT,
+        frame_rate: rate(&table.preamble, timing.fs, &mut notices),
+        frames: rows.count,
+        jumps: timing.jumps,
+        signals,
+        notices,
+        source: Box::new(matrix),
     })
+}
+
+fn note_oddities(rows: &Rows, notices: &mut Vec<String>) {
+    // Only in a single column without times can an empty line be a missing sample.
+    let blank = if rows.timeline.is_none() && rows.findings.len() == 1 {
+        rows.blank
+    } else {
+        Tally::default()
+    };
+    for (Tally { count, line }, what) in [
+        (
+            rows.footer(),
+            "line(s) at the end are no whole rows and were left out",
+        ),
+        (
+            rows.untimed,
+            "row(s) have no time and follow the row before",
+        ),
+        (
+            blank,
+            "empty line(s) were skipped (write NaN for a missing sample)",
+        ),
+    ] {
+        notices.extend((count > 0).then(|| format!("{count} {what}, the first on line {line}")));
+    }
+}
+
+/// A rate that the file states goes before that of its times.
+fn rate(preamble: &Preamble, timed: Option<f64>, notices: &mut Vec<String>) -> Option<f64> {
+    match (preamble.fs, timed, preamble.likely_fs) {
+        (Some(stated), Some(timed), _) if (stated / timed - 1.0).abs() > 0.01 => notices.push(format!("the file states {stated} Hz but its times give {timed} Hz; took the first (--fs sets another)")),
+        (None, None, Some(fs)) => notices.push(format!("took the {fs} Hz named above the table as the sample rate (--fs sets another)")),
+        _ => {}
+    }
+    preamble.fs.or(timed).or(preamble.likely_fs)
 }

@@ -27,7 +27,7 @@ pub fn code(symbol: &str) -> Option<u16> {
 
 pub fn read(path: &Path, fs: f64) -> Result<Vec<Annotation>> {
     let (mut annotations, resolution) =
-        decode(&super::read_small(path, limits::ANNOTATION_BYTES)?)?;
+        decode(&crate::file::read_small(path, limits::ANNOTATION_BYTES)?)?;
     let resolution = resolution.or_else(|| {
         Header::read(&path.with_extension("hea"))
             .ok()

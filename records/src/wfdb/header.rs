@@ -38,7 +38,7 @@ pub struct SignalSpec {
 
 impl Header {
     pub fn read(path: &Path) -> Result<Self> {
-        let bytes = super::read_small(path, limits::HEADER_BYTES)?;
+        let bytes = crate::file::read_small(path, limits::HEADER_BYTES)?;
         Self::parse(&crate::text::decode(&bytes)).in_file(path)
     }
 

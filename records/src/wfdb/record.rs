@@ -45,10 +45,7 @@ struct Tap {
 }
 
 pub fn open(path: &Path, options: &ReadOptions) -> Result<Opened> {
-    open_header(path, Header::read(path)?, options)
-}
-
-pub(super) fn open_header(path: &Path, header: Header, options: &ReadOptions) -> Result<Opened> {
+    let header = Header::read(path)?;
     let mut notices = Vec::new();
     let frame_rate = header.frame_rate;
     if !header.states_rate && options.fs.is_none() {
@@ -355,7 +352,7 @@ impl Source for Record {
         Ok(())
     }
 
-    fn annotations(&mut self, per_frame: usize) -> Result<Vec<Annotation>> {
+    fn annotations(&mut self, per_frame: usize, _: f64) -> Result<Vec<Annotation>> {
         let path = self.header_path.with_extension("atr");
         match path.is_file() {
             true => crate::read_annotations(path, self.frame_rate * per_frame as f64),

@@ -1,8 +1,10 @@
 //! The frames of one signal file, as converter values.
 
 use super::codec::Format;
+use super::flac::Flac;
 use super::header::SignalSpec;
 use crate::error::{InFile, quoted};
+use crate::file::open_regular;
 use crate::{Error, Result};
 use std::fs::File;
 use std::io::{Read, Seek, SeekFrom};
@@ -11,6 +13,7 @@ use std::path::{Path, PathBuf};
 pub struct SignalFile {
     path: PathBuf,
     file: File,
+    flac: Option<Flac>,
     specs: Vec<SignalSpec>,
     format: Format,
     /// Samples of all signals in a frame.
@@ -30,9 +33,9 @@ pub struct SignalFile {
 
 /// How many whole frames a file holds.
 pub fn frames_held(path: &Path, specs: &[SignalSpec]) -> Result<u64> {
-    let file = super::open_regular(path)?;
+    let file = open_regular(path)?;
     if specs[0].format.is_flac() {
-        return Err(Error::invalid("FLAC signals cannot be read")).in_file(path);
+        return Flac::frames_held(file, specs).in_file(path);
     }
     let bytes = file
         .metadata()
@@ -52,7 +55,12 @@ impl SignalFile {
         let format = specs[0].format;
         let mut this = Self {
             path: path.to_owned(),
-            file: super::open_regular(path)?,
+            file: open_regular(path)?,
+            flac: format
+                .is_flac()
+                .then(|| Flac::open(open_regular(path)?, specs))
+                .transpose()
+                .in_file(path)?,
             specs: specs.to_vec(),
             format,
             width: width(specs),
@@ -70,14 +78,14 @@ impl SignalFile {
 
     fn seek(&mut self, frame: u64) -> Result<()> {
         let (group_samples, group_bytes) = self.format.group();
-        if self.format != Format::DIFFERENCES {
+        if self.format != Format::DIFFERENCES && self.flac.is_none() {
             // A frame whose number is a multiple of the group's size starts on a whole byte.
             let groups = frame / group_samples as u64;
             self.position = groups * group_samples as u64;
             self.file.seek(SeekFrom::Start(
                 self.specs[0].offset + groups * (self.width * group_bytes) as u64,
             ))?;
-        } else {
+        } else if self.flac.is_none() {
             self.file.seek(SeekFrom::Start(self.specs[0].offset))?;
         }
         while self.position < frame {
@@ -106,6 +114,9 @@ impl SignalFile {
 
     fn fill(&mut self) -> Result<()> {
         let wanted = self.delivered.saturating_sub(self.samples.len());
+        if let Some(flac) = &mut self.flac {
+            return flac.decode(wanted / self.width, &mut self.samples);
+        }
         let (group_samples, group_bytes) = self.format.group();
         let size = wanted.div_ceil(group_samples) * group_bytes;
         self.bytes.clear();

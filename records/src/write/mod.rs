@@ -7,12 +7,14 @@ mod spool;
 
 pub use atomic::AtomicFile;
 pub(crate) use live::LiveFile;
-pub(crate) use scale::{Extent, Scale};
+pub(crate) use scale::{Extent, Scale, largest_count};
 pub(crate) use spool::Spool;
 
 use crate::detect::extension;
 use crate::error::InFile;
-use crate::{Annotation, Channel, Error, NpyRows, Result, annotation, limits, npy, text, wfdb};
+use crate::{
+    Annotation, Channel, Error, NpyRows, Result, annotation, edf, limits, npy, text, wfdb,
+};
 use std::path::{Path, PathBuf};
 
 /// Samples of all channels that a format is given at a time.
@@ -86,6 +88,8 @@ enum Format {
     Stdout,
     Text(u8),
     Wfdb,
+    /// With the bytes of a sample.
+    Edf(usize),
     Npy,
 }
 
@@ -96,6 +100,8 @@ impl Format {
             "csv" | "txt" => Self::Text(b','),
             "tsv" => Self::Text(b'\t'),
             "hea" | "dat" => Self::Wfdb,
+            "edf" => Self::Edf(2),
+            "bdf" => Self::Edf(3),
             "npy" => Self::Npy,
             _ => {
                 let fault = "the extension chooses the format: use .csv, .tsv, .hea (WFDB), .edf, .bdf or .npy, or - for CSV on standard output";
@@ -153,6 +159,7 @@ impl Writer {
             Format::Stdout => text::write::to_stdout(layout),
             Format::Text(delimiter) => text::write::create(path, delimiter, layout, options),
             Format::Wfdb => wfdb::write::create(path, layout, options),
+            Format::Edf(width) => edf::write::create(path, width, layout, options),
             Format::Npy => npy::create(path, layout, options),
         }
         .in_file(path)?;

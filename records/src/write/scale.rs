@@ -106,9 +106,11 @@ impl Extent {
             gain: limit / 2.0,
             baseline: 0.0,
         });
-        (
-            scale,
-            self.exact_gain.is_none() && (!self.is_voltage || scale.gain >= FINE_VOLTAGE),
-        )
+        (scale, self.is_fine(scale.gain))
+    }
+
+    /// Whether rounding to this gain loses nothing that matters.
+    pub fn is_fine(&self, gain: f64) -> bool {
+        self.exact_gain.is_none() && (!self.is_voltage || gain >= FINE_VOLTAGE)
     }
 }

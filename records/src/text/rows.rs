@@ -1,0 +1,302 @@
+//! Parsing the rows of a table, once, into an array of samples.
+
+use super::column::{Column, Content, Role};
+use super::dialect::{Delimiter, Dialect, is_comment};
+use super::number;
+use super::stamp::Stamps;
+use super::table::is_blank;
+use crate::error::quoted;
+use crate::matrix::{self, scratch_failed};
+use crate::timeline::{Clock, Timeline};
+use crate::{Error, Result};
+use std::io::{BufWriter, Write};
+use tempfile::SpooledTempFile;
+
+/// Doubtful lines at the end that may be a footer rather than samples.
+const LONGEST_FOOTER: usize = 64;
+
+/// How often something happened, and on which line first.
+#[derive(Clone, Copy, Default)]
+pub struct Tally {
+    pub count: u64,
+    pub line: u64,
+}
+
+impl Tally {
+    pub fn add(&mut self, line: u64) {
+        self.line = if self.count == 0 { line } else { self.line };
+        self.count += 1;
+    }
+}
+
+/// What was found in a signal's column.
+#[derive(Default)]
+pub struct Findings {
+    pub has_fraction: bool,
+    pub missing: Tally,
+    pub has_text: bool,
+    pub fault: Option<Error>,
+}
+
+/// A row that is held back until it is known not to belong to a footer.
+struct Doubtful {
+    line: u64,
+    time: f64,
+    values: Vec<f64>,
+    /// The cells that could not be read, by column.
+    unread: Vec<(usize, String)>,
+    fault: Option<Error>,
+}
+
+pub struct Rows<'a> {
+    dialect: Dialect,
+    columns: &'a [Column],
+    roles: &'a [Role],
+    salvage: bool,
+    stamps: Stamps,
+    values: Vec<f64>,
+    doubtful: Vec<Doubtful>,
+    blank_run: Tally,
+    pub timeline: Option<Timeline>,
+    pub findings: Vec<Findings>,
+    pub blank: Tally,
+    pub untimed: Tally,
+    pub store: BufWriter<SpooledTempFile>,
+    pub count: u64,
+}
+
+impl<'a> Rows<'a> {
+    pub fn new(dialect: Dialect, columns: &'a [Column], roles: &'a [Role], salvage: bool) -> Self {
+        let signals = roles.iter().filter(|role| **role == Role::Signal);
+        let clock = |role: &Role| {
+            if let Role::Time(clock) = role {
+                Some(*clock)
+            } else {
+                None
+            }
+        };
+        Self {
+            dialect,
+            columns,
+            roles,
+            salvage,
+            stamps: Stamps::default(),
+            values: Vec::new(),
+            doubtful: Vec::new(),
+            blank_run: Tally::default(),
+            timeline: roles.iter().find_map(clock).map(Timeline::new),
+            findings: signals.map(|_| Findings::default()).collect(),
+            blank: Tally::default(),
+            untimed: Tally::default(),
+            store: matrix::scratch(),
+            count: 0,
+        }
+    }
+
+    #[inline]
+    pub fn push(&mut self, bytes: &[u8], line: u64) -> Result<()> {
+        match self.parse_plain(bytes).filter(|_| self.doubtful.is_empty()) {
+            Some(time) => self.commit(time, line),
+            None => self.push_any(&String::from_utf8_lossy(bytes), line),
+        }
+    }
+
+    /// The lines that were left out at the end.
+    pub fn footer(&self) -> Tally {
+        let mut footer = Tally::default();
+        let has_content = |row: &&Doubtful| !row.unread.is_empty() || row.fault.is_some();
+        self.doubtful
+            .iter()
+            .filter(has_content)
+            .for_each(|row| footer.add(row.line));
+        footer
+    }
+
+    /// Reads the usual row, of plain numbers, without splitting it first. Returns its time.
+    #[inline]
+    fn parse_plain(&mut self, mut rest: &[u8]) -> Option<f64> {
+        let delimiter = match (self.dialect.delimiter, self.dialect.decimal) {
+            (Delimiter::Byte(byte), b'.') => byte,
+            (Delimiter::Space | Delimiter::None, b'.') => b' ',
+            _ => return None,
+        };
+        let mut time = f64::NAN;
+        self.values.clear();
+        for (index, &role) in self.roles.iter().enumerate() {
+            if index > 0 {
+                rest = rest.strip_prefix(&[delimiter])?;
+            }
+            while let [b' ', tail @ ..] = rest {
+                rest = tail;
+            }
+            if matches!(role, Role::Unused | Role::Time(Clock::Dial)) {
+                let cell;
+                (cell, rest) =
+                    rest.split_at(memchr::memchr2(delimiter, b'"', rest).unwrap_or(rest.len()));
+                if role != Role::Unused {
+                    time = self.stamps.seconds(str::from_utf8(cell).ok()?)?;
+                } else if index == 0 && !cell.first()?.is_ascii_digit() {
+                    return None;
+                }
+                continue;
+            }
+            let (value, length) = fast_float2::parse_partial::<f64, _>(rest)
+                .ok()
+                .filter(|(value, _)| value.is_finite())?;
+            rest = &rest[length..];
+            match role {
+                Role::Signal => self.values.push(value),
+                _ => time = value,
+            }
+        }
+        rest.is_empty().then_some(time)
+    }
+
+    fn push_any(&mut self, text: &str, line: u64) -> Result<()> {
+        if is_blank(text) {
+            self.blank_run.add(line);
+            return Ok(());
+        }
+        if is_comment(text) {
+            return Ok(());
+        }
+        let cells = self.dialect.cells(text);
+        let is_bare = self.columns.len() > 1 && cells.iter().all(|cell| cell.is_empty());
+        if is_bare && self.timeline.is_some() {
+            return Ok(());
+        }
+        let mut row = Doubtful {
+            line,
+            time: f64::NAN,
+            values: Vec::with_capacity(self.findings.len()),
+            unread: Vec::new(),
+            fault: self.check_width(&cells, line),
+        };
+        for (index, (column, &role)) in self.columns.iter().zip(self.roles).enumerate() {
+            let cell = cells
+                .get(index)
+                .filter(|_| row.fault.is_none())
+                .map_or("", AsRef::as_ref);
+            let value = match role {
+                // A row of totals starts with a word where the others have a number.
+                Role::Unused
+                    if index == 0 && column.is_dense && cell.starts_with(char::is_alphabetic) =>
+                {
+                    column.holds(cell, self.dialect).then_some(0.0)
+                }
+                Role::Unused => continue,
+                Role::Time(Clock::Dial) => self.stamps.seconds(cell),
+                _ => column.value(cell, self.dialect),
+            };
+            if value.is_none() && !number::is_missing(cell) {
+                row.unread.push((index, cell.to_owned()));
+            }
+            match role {
+                Role::Signal => row.values.push(value.unwrap_or(f64::NAN)),
+                Role::Time(_) => row.time = value.unwrap_or(f64::NAN),
+                Role::Unused => {}
+            }
+        }
+        let is_remark =
+            |(index, _): &(usize, String)| self.columns[*index].content == Content::Nothing;
+        let is_sound = row.unread.iter().all(is_remark) && row.fault.is_none() && !is_bare;
+        self.doubtful.push(row);
+        if is_sound || self.doubtful.len() > LONGEST_FOOTER {
+            std::mem::take(&mut self.doubtful)
+                .into_iter()
+                .try_for_each(|row| self.accept(row))?;
+        }
+        Ok(())
+    }
+
+    fn check_width(&self, cells: &[impl AsRef<str>], line: u64) -> Option<Error> {
+        let filled = cells
+            .iter()
+            .rposition(|cell| !cell.as_ref().is_empty())
+            .map_or(0, |last| last + 1);
+        let has_digits = |cell: &_| AsRef::<str>::as_ref(cell).contains(char::is_numeric);
+        let needed = self
+            .columns
+            .iter()
+            .rposition(|column| column.is_dense)
+            .map_or(0, |last| last + 1);
+        // With its time alone, a row is a missing sample; with more, a cell may have slipped.
+        let is_short = cells.len() < needed
+            && cells.iter().any(has_digits)
+            && !(cells.len() == 1 && matches!(self.roles[0], Role::Time(_)));
+        let is_long = filled > self.columns.len()
+            && cells[self.columns.len()..].iter().any(has_digits)
+            && self
+                .columns
+                .last()
+                .is_some_and(|column| column.content != Content::Text);
+        (is_short || is_long).then(|| Error::invalid(format!("the row has {} cells where the others have {}; mend it, or take it as missing with --salvage", cells.len(), self.columns.len())).on_line(line))
+    }
+
+    /// Takes a doubtful row as samples. Words stand for a missing sample; a spoilt number is a fault.
+    fn accept(&mut self, row: Doubtful) -> Result<()> {
+        if let Some(fault) = row.fault.filter(|_| !self.salvage) {
+            return Err(fault);
+        }
+        for (index, cell) in row.unread {
+            let is_spoilt = cell.contains(char::is_numeric) && !self.salvage;
+            let fault = || {
+                let hint = if cell.contains([',', '.']) {
+                    "set --decimal or --delimiter"
+                } else {
+                    "mend it"
+                };
+                Error::invalid(format!("{} in column {} is not a number like the others; {hint}, or take it as missing with --salvage", quoted(&cell), index + 1)).on_line(row.line)
+            };
+            match self.roles[index] {
+                Role::Signal => {
+                    let signal = self.roles[..index]
+                        .iter()
+                        .filter(|role| **role == Role::Signal)
+                        .count();
+                    let findings = &mut self.findings[signal];
+                    findings.has_text = true;
+                    if is_spoilt && findings.fault.is_none() {
+                        findings.fault = Some(fault());
+                    }
+                }
+                Role::Time(_) if is_spoilt => return Err(fault()),
+                _ => {}
+            }
+        }
+        for (findings, _) in self
+            .findings
+            .iter_mut()
+            .zip(&row.values)
+            .filter(|(_, value)| value.is_nan())
+        {
+            findings.missing.add(row.line);
+        }
+        if row.time.is_nan()
+            && self.timeline.is_some()
+            && row.values.iter().any(|value| !value.is_nan())
+        {
+            self.untimed.add(row.line);
+        }
+        self.values = row.values;
+        self.commit(row.time, row.line)
+    }
+
+    #[inline]
+    fn commit(&mut self, time: f64, line: u64) -> Result<()> {
+        if self.blank_run.count > 0 {
+            self.blank.add(std::mem::take(&mut self.blank_run).line);
+        }
+        if let Some(timeline) = &mut self.timeline {
+            timeline.push(self.count, line, time)?;
+        }
+        for (findings, &value) in self.findings.iter_mut().zip(&self.values) {
+            findings.has_fraction |= value != value as i64 as f64 && !value.is_nan();
+            self.store
+                .write_all(&value.to_ne_bytes())
+                .map_err(scratch_failed)?;
+        }
+        self.count += 1;
+        Ok(())
+    }
+}

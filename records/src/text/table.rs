@@ -1,0 +1,383 @@
+//! Finding the table in the first lines of a file: where it starts, and its headings.
+
+use super::column::{Column, Content};
+use super::dialect::{Delimiter, Dialect, is_comment};
+use super::heading::{Heading, unit_cell};
+use super::number;
+use super::preamble::Preamble;
+use crate::channel::names_ecg;
+use crate::{Error, ReadOptions, Result, limits};
+use std::borrow::Cow;
+
+/// Rows from which the kind of each column is told.
+const SAMPLE_ROWS: usize = 1000;
+
+pub type Row<'a> = Vec<Cow<'a, str>>;
+
+pub struct Table {
+    pub dialect: Dialect,
+    pub preamble: Preamble,
+    /// The number of the first line of samples.
+    pub first_line: u64,
+    /// Empty if each line, rather than each column, is a signal.
+    pub columns: Vec<Column>,
+}
+
+impl Table {
+    pub fn find(
+        lines: &[String],
+        options: &ReadOptions,
+        notices: &mut Vec<String>,
+    ) -> Result<Self> {
+        let dialect = Dialect::sniff(lines, options, || columns_announced(lines), notices)?;
+        let filled: Vec<usize> = (0..lines.len())
+            .filter(|&index| !is_blank(&lines[index]) && !is_comment(&lines[index]))
+            .collect();
+        let has_value = |row: &Row| {
+            row.iter()
+                .any(|cell| dialect.value(cell).is_some() || super::stamp::is_stamp(cell))
+        };
+        // Lines from the start would let a long heading outvote the table.
+        let later = &filled[(filled.len() / 8).min(200)..];
+        let rows: Vec<Row> = later
+            .iter()
+            .map(|&index| dialect.cells(&lines[index]))
+            .filter(has_value)
+            .take(SAMPLE_ROWS)
+            .collect();
+        let width = usual_width(&rows).ok_or_else(no_samples)?;
+        let mut table = Self {
+            dialect,
+            preamble: Preamble::default(),
+            first_line: 1,
+            columns: Vec::new(),
+        };
+        let is_headed = lines
+            .iter()
+            .take(filled[0] + 4)
+            .any(|line| !has_value(&dialect.cells(line)) && dialect.cells(line).len() == width);
+        if rows.len() <= 64
+            && !is_headed
+            && width
+                > if filled.len() == 1 {
+                    2
+                } else {
+                    32.max(2 * rows.len())
+                }
+        {
+            let start = filled
+                .iter()
+                .copied()
+                .find(|&index| dialect.cells(&lines[index]).len() * 2 > width)
+                .unwrap_or(0);
+            lines[..start]
+                .iter()
+                .for_each(|line| _ = table.preamble.absorb(line));
+            table.first_line = start as u64 + 1;
+            return Ok(table);
+        }
+        if width > limits::CHANNELS + 1 {
+            return Err(Error::invalid(format!(
+                "{width} columns exceed the limit of {} channels",
+                limits::CHANNELS
+            )));
+        }
+        let rows: Vec<Row> = rows.into_iter().filter(|row| row.len() <= width).collect();
+        table.columns = (0..width)
+            .map(|index| Column::survey(&rows, index, dialect))
+            .collect();
+        if !table
+            .columns
+            .iter()
+            .any(|column| matches!(column.content, Content::Numbers | Content::Stamps))
+        {
+            return Err(no_samples());
+        }
+        let start = table.find_start(lines, &filled).ok_or_else(no_samples)?;
+        table.first_line = start as u64 + 1;
+        table.read_headings(&lines[..start], notices)?;
+        Ok(table)
+    }
+
+    /// Whether each cell is what its column holds, or marks a missing sample.
+    fn fits(&self, row: &Row) -> bool {
+        let is_complete = self
+            .columns
+            .iter()
+            .skip(row.len())
+            .all(|column| !column.is_dense);
+        let mut cells = self.columns.iter().zip(row);
+        matches!(&row[..], [mark] if number::is_lead_off(mark) || self.columns.len() == 1 && number::is_missing(mark))
+            || is_complete
+                && cells.clone().all(|(column, cell)| {
+                    column.content == Content::Text
+                        || column.content == Content::Nothing
+                        || column.holds(cell, self.dialect)
+                        || number::is_missing(cell)
+                })
+                && cells.any(|(column, cell)| column.holds(cell, self.dialect))
+    }
+
+    /// The index of the first line of samples.
+    fn find_start(&self, lines: &[String], filled: &[usize]) -> Option<usize> {
+        let row = |position: usize| {
+            filled
+                .get(position)
+                .map(|&index| self.dialect.cells(&lines[index]))
+        };
+        let is_heading = |row: Row| {
+            row.len() > 1
+                && row.len() == self.columns.len()
+                && row.iter().all(|cell| {
+                    cell.contains(char::is_alphabetic)
+                        && self.dialect.value(cell).is_none()
+                        && !number::is_missing(cell)
+                })
+        };
+        let is_statement = |position: usize| Preamble::default().absorb(&lines[filled[position]]);
+        let mut first = (0..filled.len()).find(|&position| {
+            row(position).is_some_and(|row| self.fits(&row))
+                && !(1..4)
+                    .filter_map(|step| row(position + step))
+                    .any(is_heading)
+                && !is_statement(position)
+        })?;
+        if numbers_the_columns(&row(first)?, row(first + 1)) {
+            return Some(filled[first] + 1);
+        }
+        // A first row with one bad cell is still a row, and must not pass for the heading.
+        let is_spoilt = |row: Row| {
+            let held = self
+                .columns
+                .iter()
+                .zip(&row)
+                .filter(|(column, cell)| column.holds(cell, self.dialect));
+            row.len() == self.columns.len() && row[0].contains(char::is_numeric) && held.count() > 0
+        };
+        while first > 0 && row(first - 1).is_some_and(is_spoilt) && !is_statement(first - 1) {
+            first -= 1;
+        }
+        Some(filled[first])
+    }
+
+    fn read_headings(&mut self, lines: &[String], notices: &mut Vec<String>) -> Result<()> {
+        let mut candidates = Vec::new();
+        for (index, line) in lines.iter().enumerate() {
+            if !self.preamble.absorb(line)
+                && line.contains(char::is_alphanumeric)
+                && !line.starts_with("```")
+            {
+                candidates.push((index as u64 + 1, self.heading_cells(line)));
+            }
+        }
+        let is_units = |cells: &[String]| {
+            let units: Vec<_> = cells.iter().filter_map(|cell| unit_cell(cell)).collect();
+            units.len() * 3 >= cells.len() * 2
+                && units.iter().any(|unit| !unit.is_empty())
+                && cells.iter().any(|cell| !names_ecg(cell))
+        };
+        let has_names_above =
+            candidates.len() > 1 && self.names_columns(&candidates[candidates.len() - 2].1);
+        let units = candidates.pop_if(|(_, cells)| has_names_above && is_units(cells));
+        if let Some((line, cells)) = candidates.last()
+            && self.dialect.delimiter == Delimiter::Byte(b',')
+            && cells.len() > 1
+            && cells.iter().all(|cell| !cell.is_empty())
+            && self.columns.iter().filter(|column| column.is_dense).count() == 2 * cells.len()
+            && self.columns.iter().all(|column| column.is_whole)
+        {
+            return Err(Error::invalid("the rows have twice the cells of this heading, as if commas were also the decimal mark; export with another separator").on_line(*line));
+        }
+        let names = candidates.pop_if(|(_, cells)| self.names_columns(cells));
+        let headings = self
+            .preamble
+            .headings
+            .take()
+            .filter(|headings| headings.len() <= self.columns.len());
+        let mut headings = headings
+            .or(names.map(|(_, cells)| cells.iter().map(|cell| Heading::parse(cell)).collect()))
+            .unwrap_or_default();
+        // R leaves out the heading of the row numbers.
+        if !headings.is_empty()
+            && self
+                .columns
+                .get(headings.len())
+                .is_some_and(|column| column.is_dense)
+        {
+            headings.insert(0, Heading::default());
+        }
+        if headings.len() > limits::CHANNELS + 1 {
+            return Err(Error::invalid(format!(
+                "{} columns exceed the limit of {} channels",
+                headings.len(),
+                limits::CHANNELS
+            )));
+        }
+        self.columns
+            .resize_with(self.columns.len().max(headings.len()), Column::default);
+        for (column, heading) in self.columns.iter_mut().zip(headings) {
+            column.set_heading(heading);
+        }
+        for (column, cell) in self
+            .columns
+            .iter_mut()
+            .zip(units.iter().flat_map(|(_, cells)| cells))
+        {
+            if let Some(unit) = unit_cell(cell).filter(|unit| !unit.is_empty()) {
+                column.heading.unit = unit;
+            }
+        }
+        let skipped = candidates
+            .iter()
+            .filter(|(line, _)| !is_comment(&lines[*line as usize - 1]))
+            .count();
+        if skipped > 0 && self.preamble.fs.is_none() {
+            notices.push(format!(
+                "skipped {skipped} line(s) of text above line {}, where the samples start",
+                self.first_line
+            ));
+        }
+        Ok(())
+    }
+
+    fn heading_cells(&self, line: &str) -> Vec<String> {
+        let is_numbered = matches!(line.as_bytes(), [b'#', b',' | b';' | b'\t', ..]);
+        let line = if is_numbered {
+            line
+        } else {
+            line.trim_start_matches(['#', '%'])
+        };
+        let owned = |row: Row| row.into_iter().map(Cow::into_owned).collect::<Vec<_>>();
+        let with = |byte: u8| {
+            owned(
+                Dialect {
+                    delimiter: Delimiter::Byte(byte),
+                    ..self.dialect
+                }
+                .cells(line),
+            )
+        };
+        let cells = owned(self.dialect.cells(line));
+        if matches!(self.dialect.delimiter, Delimiter::Byte(_) | Delimiter::None) && cells.len() > 1
+            || cells.len() == self.columns.len()
+        {
+            return cells;
+        }
+        // Where spaces set the numbers apart, a heading may still hold some.
+        let mut merged: Vec<String> = Vec::new();
+        for cell in &cells {
+            match merged.last_mut() {
+                Some(last) if cell.starts_with(['(', '[']) || cell == "#" => {
+                    *last += &format!(" {cell}")
+                }
+                _ => merged.push(cell.clone()),
+            }
+        }
+        let padded = line
+            .split("  ")
+            .map(str::trim)
+            .filter(|cell| !cell.is_empty())
+            .map(str::to_owned)
+            .collect();
+        [with(b'\t'), padded, merged, with(b','), with(b';')]
+            .into_iter()
+            .find(|cells| cells.len() == self.columns.len())
+            .unwrap_or_default()
+    }
+
+    /// Whether these cells are headings rather than a title, which may be a person's name.
+    fn names_columns(&self, cells: &[String]) -> bool {
+        let needed = self
+            .columns
+            .iter()
+            .rposition(|column| column.is_dense)
+            .map_or(1, |last| last + 1);
+        match cells {
+            [] => false,
+            [only] => {
+                let name = Heading::parse(only).name;
+                let words: Vec<&str> = name.split_whitespace().collect();
+                let is_technical = |word: &&str| {
+                    names_ecg(word)
+                        || word.len() <= 3
+                        || [
+                            "signal",
+                            "value",
+                            "data",
+                            "channel",
+                            "voltage",
+                            "amplitude",
+                            "clean",
+                        ]
+                        .contains(&word.to_lowercase().as_str())
+                };
+                needed == 1
+                    && !only.contains([':', ',', ';', '\t'])
+                    && (words.len() <= 1 || words.iter().all(is_technical))
+            }
+            _ => {
+                let named = cells.iter().filter(|cell| !cell.is_empty()).count();
+                (cells.len() >= needed
+                    || cells.len() + 1 == needed && self.columns[0].counts_rows())
+                    && named + 1 >= needed
+                    && (named > 1 || cells[0].is_empty() || needed == 1)
+            }
+        }
+    }
+}
+
+pub fn is_blank(line: &str) -> bool {
+    line.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\0' | '\u{1a}'))
+        .is_empty()
+}
+
+pub fn no_samples() -> Error {
+    Error::invalid("not a recording: found no rows of numbers")
+}
+
+fn usual_width(rows: &[Row]) -> Option<usize> {
+    let mut widths: Vec<usize> = rows.iter().map(Vec::len).collect();
+    widths.sort_unstable();
+    widths
+        .chunk_by(PartialEq::eq)
+        .max_by_key(|run| run.len())
+        .map(|run| run[0])
+}
+
+/// Whether a row is `0,1,2` or `,0,1`, as pandas heads columns that have no names.
+fn numbers_the_columns(row: &Row, next: Option<Row>) -> bool {
+    let named = &row[usize::from(row[0].is_empty())..];
+    let starts_over = next.is_some_and(|next| {
+        next[0]
+            .parse::<f64>()
+            .is_ok_and(|value| value <= 0.0 || value > 50.0)
+            && next[0].contains('.')
+    });
+    named
+        .iter()
+        .enumerate()
+        .all(|(index, cell)| *cell == index.to_string())
+        && (row[0].is_empty() && row.len() > 1 || row.len() > 2 || row.len() == 2 && starts_over)
+}
+
+/// How many columns the lines above the first number speak of, if they do.
+fn columns_announced(lines: &[String]) -> Option<usize> {
+    let mut preamble = Preamble::default();
+    let mut heading = None;
+    for line in lines.iter().take_while(|line| {
+        !line
+            .trim_start()
+            .starts_with(|c: char| c.is_ascii_digit() || c == '-')
+    }) {
+        if preamble.absorb(line) {
+            heading = None;
+        } else if !is_blank(line) && !is_comment(line) {
+            heading = Some(line.trim_end_matches(',').split(',').count());
+        }
+    }
+    if preamble.lead.is_some() || preamble.unit.is_some() {
+        Some(1)
+    } else {
+        heading
+    }
+}
