@@ -292,7 +292,7 @@ fn commas_are_decimal(lines: &[&str]) -> Option<bool> {
             .parse()
             .ok()
             .or_else(|| stamp::Stamps::default().seconds(left))?;
-        Some((left, right.trim().parse().ok()?))
+        Some((left, right.trim().parse::<f64>().ok()?))
     };
     let (left, right): (Vec<f64>, Vec<f64>) = lines.iter().filter_map(pair).unzip();
     let levels = left

@@ -151,8 +151,8 @@ fn readings(text: &str) -> [Option<Date>; 2] {
         Date::new(year, month.try_into().ok()?, day.try_into().ok()?).ok()
     };
     match (named_month, &numbers[..]) {
-        (Some(month), &[year @ 100.., day] | &[day, year]) => [date(year, month, day); 2],
-        (None, &[year @ 100.., month, day]) => [date(year, month, day); 2],
+        (Some(month), &[year @ (100..), day] | &[day, year]) => [date(year, month, day); 2],
+        (None, &[year @ (100..), month, day]) => [date(year, month, day); 2],
         (None, &[a, b, year]) => [date(year, b, a), date(year, a, b)],
         _ => [None, None],
     }

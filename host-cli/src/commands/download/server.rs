@@ -1,0 +1,141 @@
+//! Getting files over HTTP, with retries and checksums.
+
+use crate::report::warn;
+use anyhow::{Context, Result, anyhow};
+use cardiosift_records::AtomicFile;
+use indicatif::ProgressBar;
+use sha2::{Digest, Sha256};
+use std::io::{self, Read, Write};
+use std::path::Path;
+use std::sync::Arc;
+use std::time::Duration;
+use ureq::Agent;
+use ureq::tls::TlsConfig;
+
+const ATTEMPTS: u32 = 4;
+const FIRST_PAUSE: Duration = Duration::from_millis(250);
+const LONGEST_LIST: u64 = 256 << 20;
+
+pub struct Server(Agent);
+
+/// Why an attempt failed.
+enum Failure {
+    /// Another attempt may succeed.
+    Passing(anyhow::Error),
+    Lasting(anyhow::Error),
+}
+
+impl From<ureq::Error> for Failure {
+    fn from(error: ureq::Error) -> Self {
+        match error {
+            ureq::Error::StatusCode(404) => {
+                Self::Lasting(anyhow!("the server has no such file (404)"))
+            }
+            ureq::Error::StatusCode(code @ (401 | 403)) => Self::Lasting(anyhow!(
+                "the server refuses access ({code}); only open databases can be downloaded"
+            )),
+            ureq::Error::Http(_) | ureq::Error::BadUri(_) => Self::Lasting(error.into()),
+            _ => Self::Passing(error.into()),
+        }
+    }
+}
+
+impl Server {
+    pub fn new() -> Self {
+        let tls = TlsConfig::builder()
+            .unversioned_rustls_crypto_provider(Arc::new(rustls::crypto::ring::default_provider()))
+            .build();
+        let wait = Some(Duration::from_secs(20));
+        let config = Agent::config_builder()
+            .tls_config(tls)
+            .user_agent(concat!("cardiosift/", env!("CARGO_PKG_VERSION")))
+            .timeout_resolve(wait)
+            .timeout_connect(wait)
+            .timeout_recv_response(wait)
+            .timeout_recv_body(Some(Duration::from_secs(1800)));
+        Self(config.build().into())
+    }
+
+    pub fn text(&self, url: &str) -> Result<String> {
+        retry(url, || {
+            Ok(self
+                .0
+                .get(url)
+                .call()?
+                .body_mut()
+                .with_config()
+                .limit(LONGEST_LIST)
+                .lossy_utf8(true)
+                .read_to_string()?)
+        })
+    }
+
+    /// The file appears only if its SHA-256 is `digest`.
+    pub fn save(
+        &self,
+        url: &str,
+        path: &Path,
+        digest: &str,
+        force: bool,
+        progress: impl Fn(Option<u64>) -> ProgressBar,
+    ) -> Result<()> {
+        retry(url, || {
+            let body = self.0.get(url).call()?.into_body();
+            let mut file =
+                AtomicFile::create(path, force).map_err(|error| Failure::Lasting(error.into()))?;
+            let mut body = progress(body.content_length()).wrap_read(body.into_reader());
+            let (mut hasher, mut buffer) = (Sha256::new(), vec![0; 1 << 16]);
+            while let count @ 1.. = body
+                .read(&mut buffer)
+                .context("the transfer broke off")
+                .map_err(Failure::Passing)?
+            {
+                hasher.update(&buffer[..count]);
+                file.write_all(&buffer[..count])
+                    .with_context(|| path.display().to_string())
+                    .map_err(Failure::Lasting)?;
+            }
+            if hex(hasher) != digest {
+                return Err(Failure::Passing(anyhow!(
+                    "wrong checksum: the file differs from the database's list"
+                )));
+            }
+            file.commit()
+                .map_err(|error| Failure::Lasting(error.into()))
+        })
+    }
+}
+
+fn retry<T>(url: &str, attempt: impl Fn() -> Result<T, Failure>) -> Result<T> {
+    let mut failed = 0;
+    loop {
+        match attempt() {
+            Ok(value) => return Ok(value),
+            Err(Failure::Passing(error)) if failed + 1 < ATTEMPTS => {
+                warn(format_args!("{url}: {error:#}; trying again"))
+            }
+            Err(Failure::Passing(error) | Failure::Lasting(error)) => {
+                return Err(error.context(url.to_owned()));
+            }
+        }
+        std::thread::sleep(FIRST_PAUSE * (1 << failed));
+        failed += 1;
+    }
+}
+
+pub fn digest_of(path: &Path) -> io::Result<String> {
+    let (mut file, mut hasher, mut buffer) =
+        (std::fs::File::open(path)?, Sha256::new(), vec![0; 1 << 16]);
+    while let count @ 1.. = file.read(&mut buffer)? {
+        hasher.update(&buffer[..count]);
+    }
+    Ok(hex(hasher))
+}
+
+fn hex(hasher: Sha256) -> String {
+    hasher
+        .finalize()
+        .iter()
+        .map(|byte| format!("{byte:02x}"))
+        .collect()
+}
