@@ -20,6 +20,7 @@
 //! # Ok::<(), cardiosift_dsp::Error>(())
 //! ```
 
+mod auto;
 mod board;
 mod butterworth;
 mod drift;
@@ -34,6 +35,7 @@ mod shrinkage;
 mod stream;
 mod zago;
 
+pub use auto::Findings;
 pub use board::{BandAction, BoardShare, BoardThreshold, Continuation};
 pub use butterworth::Butterworth;
 pub use drift::Drift;
@@ -53,6 +55,8 @@ use stream::Gapped;
 pub struct Report {
     /// Where it had to depart from its settings, one sentence each.
     pub notices: Vec<String>,
+    /// What [`Method::Auto`] has found, once it has given back a sample.
+    pub findings: Option<Findings>,
 }
 
 /// Cleans a stream in constant memory. The output does not depend on the sizes of the blocks pushed.

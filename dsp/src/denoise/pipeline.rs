@@ -5,7 +5,7 @@ use super::lanes::Signal;
 use super::settings::check_rate;
 use super::shrinkage::Shrinker;
 use super::stream::{BoxedStage, Chain};
-use super::{Method, Settings, kozlova, zago};
+use super::{Method, Settings, auto, kozlova, zago};
 use crate::error::{Result, check_positive};
 
 /// The whole method, from the raw signal.
@@ -15,7 +15,7 @@ pub(super) fn on_host(settings: &Settings, fs: f64) -> Result<BoxedStage> {
         check_positive("mains frequency", hz)?;
     }
     let method = match settings.method {
-        Method::Auto => sifting(settings, fs, true)?,
+        Method::Auto => auto::stage(settings, fs),
         Method::Hybrid | Method::ZagoEmd | Method::Kozlova | Method::Perez => {
             sifting(settings, fs, true)?
         }

@@ -52,7 +52,6 @@ pub(crate) struct Window<'a, S = f64> {
     /// The part of `samples` that is this block's own.
     pub own: Range<usize>,
     /// The index of `samples[0]` in the whole recording.
-    #[allow(dead_code)]
     pub index: u64,
 }
 

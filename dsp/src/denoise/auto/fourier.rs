@@ -1,0 +1,166 @@
+//! The spectrum of a window, and narrow slices of it as slow complex signals.
+
+use super::series::{mean, ramp};
+use realfft::RealFftPlanner;
+use rustfft::FftPlanner;
+pub(super) use rustfft::num_complex::Complex64 as Complex;
+use std::cell::RefCell;
+
+/// The least time between a window's end and its start on the transform's circle.
+const PADDING_S: f64 = 10.0;
+const SIZED: &str = "the buffers are sized for their plans";
+
+thread_local! {
+    static REAL: RefCell<RealFftPlanner<f64>> = RefCell::new(RealFftPlanner::new());
+    static COMPLEX: RefCell<FftPlanner<f64>> = RefCell::new(FftPlanner::new());
+}
+
+/// The next length with a fast transform. There are three an octave, so few plans are ever kept.
+fn fast_size(least: usize) -> usize {
+    let unit = least.next_power_of_two().max(16) / 8;
+    let mut sizes = [5 * unit, 6 * unit].into_iter();
+    sizes.find(|&size| size >= least).unwrap_or(8 * unit)
+}
+
+/// A window's place on the circle: it starts at index 0, and padding follows it.
+#[derive(Clone, Copy)]
+pub(super) struct Frame {
+    pub fs: f64,
+    pub len: usize,
+    size: usize,
+}
+
+/// Consecutive bins of a spectrum, as a complex signal of a lower rate.
+#[derive(Clone, Copy)]
+pub(super) struct Slice {
+    /// The bin that becomes 0 Hz.
+    origin: isize,
+    /// Points around the circle.
+    pub size: usize,
+    /// Those of them that lie in the window.
+    pub len: usize,
+    /// Points a second.
+    pub rate: f64,
+}
+
+impl Frame {
+    pub fn new(len: usize, fs: f64) -> Self {
+        let size = 2 * fast_size((len + (PADDING_S * fs) as usize).div_ceil(2));
+        Self { fs, len, size }
+    }
+
+    pub fn bins(&self) -> usize {
+        self.size / 2 + 1
+    }
+
+    pub fn bin_hz(&self) -> f64 {
+        self.fs / self.size as f64
+    }
+
+    /// The spectrum of `signal` less its offset and tilt. The padding fades from the mirror image
+    /// of one end into that of the other.
+    pub fn spectrum(&self, signal: &[f64]) -> Vec<Complex> {
+        let end = (self.fs as usize).min(self.len.div_ceil(2));
+        let (first, last) = (mean(&signal[..end]), mean(&signal[self.len - end..]));
+        let slope = (last - first) / (self.len - end).max(1) as f64;
+        let level = |(i, x): (usize, &f64)| x - first - slope * (i as f64 - 0.5 * end as f64);
+        let mut circle = Vec::with_capacity(self.size);
+        circle.extend(signal.iter().enumerate().map(level));
+        let mirrored = |i: usize| {
+            let i = i % (2 * self.len);
+            i.min(2 * self.len - 1 - i)
+        };
+        for i in self.len..self.size {
+            let (from, to) = (circle[mirrored(i)], circle[mirrored(self.size - 1 - i)]);
+            circle.push(from + (to - from) * ramp(i as f64, self.len as f64, self.size as f64));
+        }
+        let plan = REAL.with_borrow_mut(|planner| planner.plan_fft_forward(self.size));
+        let mut spectrum = plan.make_output_vec();
+        plan.process(&mut circle, &mut spectrum).expect(SIZED);
+        let scale = 1.0 / self.size as f64;
+        spectrum.iter_mut().for_each(|bin| *bin *= scale);
+        spectrum
+    }
+
+    /// The window that has this spectrum.
+    pub fn signal(&self, mut spectrum: Vec<Complex>) -> Vec<f64> {
+        (spectrum[0].im, spectrum[self.size / 2].im) = (0.0, 0.0);
+        let plan = REAL.with_borrow_mut(|planner| planner.plan_fft_inverse(self.size));
+        let mut signal = plan.make_output_vec();
+        plan.process(&mut spectrum, &mut signal).expect(SIZED);
+        signal.truncate(self.len);
+        signal
+    }
+
+    /// The window that has this spectrum, after a filter whose `gain` is a function of hertz.
+    pub fn filtered(&self, spectrum: &[Complex], gain: impl Fn(f64) -> f64) -> Vec<f64> {
+        let bins = spectrum.iter().enumerate();
+        let bins = bins.map(|(k, bin)| bin * gain(k as f64 * self.bin_hz()));
+        self.signal(bins.collect())
+    }
+
+    /// A slice of at least `bins` bins from `origin` on.
+    pub fn slice(&self, origin: isize, bins: usize) -> Slice {
+        let size = fast_size(bins);
+        Slice {
+            origin,
+            size,
+            len: (self.len * size).div_ceil(self.size),
+            rate: size as f64 * self.bin_hz(),
+        }
+    }
+
+    /// Where any bin of a real signal is kept, and whether as its conjugate.
+    fn fold(&self, bin: isize) -> (usize, bool) {
+        let bin = if (0..self.size as isize).contains(&bin) {
+            bin as usize
+        } else {
+            bin.rem_euclid(self.size as isize) as usize
+        };
+        (bin.min(self.size - bin), 2 * bin > self.size)
+    }
+
+    /// The signal in a slice, all around the circle. `response` weighs the slice's bins.
+    pub fn extract(&self, spectrum: &[Complex], slice: Slice, response: &[f64]) -> Vec<Complex> {
+        let mut points = vec![Complex::ZERO; slice.size];
+        for ((point, gain), bin) in points.iter_mut().zip(response).zip(slice.origin..) {
+            let (bin, conjugate) = self.fold(bin);
+            let value = spectrum[bin] * gain;
+            *point = if conjugate { value.conj() } else { value };
+        }
+        let plan = COMPLEX.with_borrow_mut(|planner| planner.plan_fft_inverse(slice.size));
+        plan.process(&mut points);
+        points
+    }
+
+    /// The reverse of [`Self::extract`]: adds `points` to `spectrum`.
+    pub fn insert(
+        &self,
+        spectrum: &mut [Complex],
+        slice: Slice,
+        response: &[f64],
+        mut points: Vec<Complex>,
+    ) {
+        let plan = COMPLEX.with_borrow_mut(|planner| planner.plan_fft_forward(slice.size));
+        plan.process(&mut points);
+        let scale = 1.0 / slice.size as f64;
+        for ((point, gain), bin) in points.iter().zip(response).zip(slice.origin..) {
+            let (bin, conjugate) = self.fold(bin);
+            let value = point * (gain * scale);
+            spectrum[bin] += if conjugate { value.conj() } else { value };
+        }
+    }
+}
+
+impl Slice {
+    /// The index in the window of the point that index `i` on the circle mirrors.
+    pub fn mirrored(&self, i: usize) -> usize {
+        if i < self.len {
+            i
+        } else if i - self.len < self.size - i {
+            (2 * self.len).saturating_sub(i + 1)
+        } else {
+            (self.size - i).min(self.len - 1)
+        }
+    }
+}
