@@ -1,1 +1,33 @@
-//! Pin files, supported boards and the flow from Verilog to bitstream.
+//! The boards that cardiosift supports, their pin files, and the flow from Verilog to a programmed
+//! chip.
+//!
+//! ```
+//! use cardiosift_constraints::Board;
+//!
+//! let board = Board::named("icebreaker")?;
+//! assert_eq!(board.pins().pin_of("uart_tx"), Some("9"));
+//! assert_eq!(board.oscillator_hz, 12_000_000);
+//! # Ok::<(), cardiosift_constraints::Error>(())
+//! ```
+
+mod board;
+mod build;
+mod error;
+mod family;
+mod flash;
+mod pins;
+mod report;
+mod tool;
+mod vivado;
+
+pub use board::Board;
+pub use build::Build;
+pub use error::{Error, Result};
+pub use family::Family;
+pub use flash::{Storage, flash};
+pub use pins::PinFile;
+pub use report::{Report, Resource};
+pub use tool::Tool;
+
+/// A udev rule that gives the user access to every supported board.
+pub const UDEV_RULE: &str = include_str!("../70-cardiosift.rules");

@@ -3,6 +3,7 @@
 mod capture;
 mod commands;
 mod connect;
+mod gateware;
 mod input;
 mod output;
 mod playback;

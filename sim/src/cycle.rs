@@ -1,38 +1,48 @@
-//! The `cycle` engine: the rust-hdl circuit, clock by clock.
+//! The board's core, clock by clock, between its byte streams.
 
+use crate::circuit::{Circuit, Options};
 use crate::model::adc_settings;
-use crate::{Error, Reading, Result, Simulator};
-use cardiosift_hdl::{Core, S, U};
+use crate::{Engine, Error, Reading, Result, Simulator};
+use cardiosift_hdl::{Core, Module, S, U};
 use cardiosift_protocol::{AdcSettings, Hello};
-use rust_hdl_core::prelude::{Block, Clock, simulate};
+use std::path::Path;
 
 /// More clocks than the deepest flush takes with no lane selected.
 const LONGEST_SILENCE: u32 = 8_000_000;
-const MOST_DELTA_STEPS: usize = 100;
+const QUEUE_BITS: u8 = 9;
+const VCD_CLOCK_HZ: u32 = 10_000_000;
 
-/// The `cycle` engine, which is the golden model.
+/// The board's core, cycle by cycle. Every engine but `model` is one of these.
 pub struct Cycle {
-    core: Box<Core>,
+    core: Circuit<Core>,
     stalls: Option<fastrand::Rng>,
     clocks: u64,
-    handshakes: [bool; 4],
 }
 
 impl Cycle {
-    /// Powers up a board that is what `hello` says.
+    /// Powers up the golden model of a board that is what `hello` says.
     pub fn new(hello: &Hello) -> Result<Self> {
-        let mut core = Box::new(Core::new(hello, 9));
-        core.connect_all();
-        let mut engine = Self {
+        Self::on(Engine::Cycle, hello, None)
+    }
+
+    /// Powers up that board on any engine but `model`. `vcd` gets every signal in every clock.
+    pub fn on(engine: Engine, hello: &Hello, vcd: Option<&Path>) -> Result<Self> {
+        let options = Options {
+            vcd,
+            clock_hz: VCD_CLOCK_HZ,
+            netlist: None,
+        };
+        let module = || Ok(Module::core(hello, QUEUE_BITS));
+        let core = Circuit::new(engine, Core::new(hello, QUEUE_BITS), module, &options)?;
+        let mut board = Self {
             core,
             stalls: None,
             clocks: 0,
-            handshakes: [false; 4],
         };
-        engine.core.reset.next = true;
-        (0..2).try_for_each(|_| engine.clock())?;
-        engine.core.reset.next = false;
-        Ok(engine)
+        board.core.inputs.reset = true;
+        (0..2).try_for_each(|_| board.clock())?;
+        board.core.inputs.reset = false;
+        Ok(board)
     }
 
     /// Makes the link stall in both directions, for seeded random spells that fill every queue.
@@ -50,30 +60,8 @@ impl Cycle {
     }
 
     fn clock(&mut self) -> Result<()> {
-        let core = &self.core;
-        let handshakes = [
-            core.reset.next,
-            core.rx_valid.next,
-            core.adc_valid.next,
-            core.tx_ready.next,
-        ];
-        // Data matters only under its valid, so most clocks have no new input to settle.
-        if core.rx_valid.next || core.adc_valid.next || handshakes != self.handshakes {
-            self.handshakes = handshakes;
-            self.settle()?;
-        }
         self.clocks += 1;
-        self.core.clock.next = Clock { clk: true };
-        self.core.update_all();
-        self.core.clock.next = Clock { clk: false };
-        self.settle()
-    }
-
-    fn settle(&mut self) -> Result<()> {
-        let settled = simulate(&mut *self.core, MOST_DELTA_STEPS);
-        settled
-            .then_some(())
-            .ok_or(Error::Stuck("its logic does not settle"))
+        self.core.clock()
     }
 
     /// Whether a stream that is `open` stays so. One clock in `spell` changes it.
@@ -93,30 +81,30 @@ impl Simulator for Cycle {
     ) -> Result<()> {
         let (mut silence, mut sending, mut listening) = (0, true, true);
         let mut requests_done = false;
-        while !(from_host.is_empty() && readings.is_empty() && self.core.idle.val()) {
+        while !(from_host.is_empty() && readings.is_empty() && self.core.outputs.idle) {
             sending = self.stays_open(sending, 20);
             listening = self.stays_open(listening, if listening { 300 } else { 1500 });
-            let core = &mut *self.core;
-            requests_done |= from_host.is_empty() && core.idle.val();
-            if requests_done && !core.adc_enable.val() {
+            let (inputs, outputs) = (&mut self.core.inputs, self.core.outputs);
+            requests_done |= from_host.is_empty() && outputs.idle;
+            if requests_done && !outputs.adc_enable {
                 break;
             }
 
             // The core's stream outputs come from registers, so they are known before the edge.
-            core.rx_valid.next = sending && !from_host.is_empty();
-            if core.rx_valid.next && core.rx_ready.val() {
-                core.rx_data.next = U::new(from_host[0].into());
+            inputs.rx_valid = sending && !from_host.is_empty();
+            if inputs.rx_valid && outputs.rx_ready {
+                inputs.rx_data = U::new(from_host[0].into());
                 (from_host, silence) = (&from_host[1..], 0);
             }
-            core.adc_valid.next = requests_done && !readings.is_empty() && !core.backlog.val();
-            if core.adc_valid.next {
-                core.adc_sample.next = S::new(readings[0].sample.into());
-                core.adc_lead_off.next = readings[0].lead_off;
+            inputs.adc_valid = requests_done && !readings.is_empty() && !outputs.backlog;
+            if inputs.adc_valid {
+                inputs.adc_sample = S::new(readings[0].sample.into());
+                inputs.adc_lead_off = readings[0].lead_off;
                 (readings, silence) = (&readings[1..], 0);
             }
-            core.tx_ready.next = listening;
-            if listening && core.tx_valid.val() {
-                to_host.push(core.tx_data.val().get() as u8);
+            inputs.tx_ready = listening;
+            if listening && outputs.tx_valid {
+                to_host.push(outputs.tx_data.get() as u8);
                 silence = 0;
             }
             self.clock()?;
@@ -129,13 +117,10 @@ impl Simulator for Cycle {
     }
 
     fn acquisition(&self) -> Option<AdcSettings> {
-        let core = &self.core;
-        let (rate, gain) = (
-            core.adc_rate.val().get() as u8,
-            core.adc_gain.val().get() as u8,
-        );
-        core.adc_enable
-            .val()
-            .then(|| adc_settings(rate, gain, core.adc_test_signal.val()))
+        let outputs = self.core.outputs;
+        let (rate, gain) = (outputs.adc_rate.get() as u8, outputs.adc_gain.get() as u8);
+        outputs
+            .adc_enable
+            .then(|| adc_settings(rate, gain, outputs.adc_test_signal))
     }
 }

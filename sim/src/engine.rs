@@ -2,7 +2,7 @@
 
 use crate::{Cycle, Error, Model, Result};
 use cardiosift_protocol::{AdcSettings, Hello};
-use std::{fmt, str::FromStr};
+use std::{fmt, path::Path, str::FromStr};
 
 /// One conversion, as an ADC front end hands it to the rest of the board.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -41,11 +41,19 @@ pub enum Engine {
     Verilog,
     /// What yosys makes of the Verilog for an iCE40, in Verilator.
     Netlist,
+    /// The generated Verilog, in Icarus. It is slow, and fails if an output is ever X or Z.
+    Icarus,
 }
 
 impl Engine {
     /// Every engine, fastest first.
-    pub const ALL: &[Self] = &[Self::Model, Self::Verilog, Self::Cycle, Self::Netlist];
+    pub const ALL: &[Self] = &[
+        Self::Model,
+        Self::Verilog,
+        Self::Cycle,
+        Self::Netlist,
+        Self::Icarus,
+    ];
 
     /// Its name on the command line.
     pub fn name(self) -> &'static str {
@@ -54,6 +62,7 @@ impl Engine {
             Self::Cycle => "cycle",
             Self::Verilog => "verilog",
             Self::Netlist => "netlist",
+            Self::Icarus => "icarus",
         }
     }
 
@@ -61,9 +70,19 @@ impl Engine {
     pub fn start(self, hello: &Hello) -> Result<Box<dyn Simulator>> {
         match self {
             Self::Model => Ok(Box::new(Model::new(hello))),
-            Self::Cycle => Ok(Box::new(Cycle::new(hello)?)),
-            _ => Err(Error::UnknownEngine(self.name().into())),
+            _ => Ok(Box::new(Cycle::on(self, hello, None)?)),
         }
+    }
+
+    /// As [`start`](Self::start), and writes every signal in every clock to a VCD file.
+    pub fn start_traced(self, hello: &Hello, vcd: &Path) -> Result<Box<dyn Simulator>> {
+        Ok(Box::new(Cycle::on(self, hello, Some(vcd))?))
+    }
+
+    /// Whether its first start with a new hello compiles for a minute or so. The result is kept in
+    /// `CARDIOSIFT_CACHE`, or else in the user's cache folder.
+    pub fn needs_build(self) -> bool {
+        matches!(self, Self::Verilog | Self::Netlist)
     }
 }
 

@@ -1,11 +1,14 @@
 //! Why a simulation could not start or go on.
 
+use std::fs::File;
+use std::path::{Path, PathBuf};
+
 /// Why a simulation could not start or go on.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
     /// No engine has this name.
-    #[error("there is no engine `{0}`; choose model, cycle, verilog or netlist")]
+    #[error("there is no engine `{0}`; choose model, cycle, verilog, netlist or icarus")]
     UnknownEngine(String),
     /// A text names no fault.
     #[error(
@@ -19,6 +22,41 @@ pub enum Error {
     /// The circuit did not come to rest.
     #[error("the simulated circuit is stuck: {0}")]
     Stuck(&'static str),
+    /// The model was asked for pins or a VCD.
+    #[error("the model engine has no pins or signals; choose cycle, verilog, netlist or icarus")]
+    NoSignals,
+    /// A four-state simulation found an undefined output.
+    #[error("the output {port} is X or Z in clock {clock}")]
+    Unknown {
+        /// The output.
+        port: String,
+        /// The clock, from 1.
+        clock: u64,
+    },
+    /// The board broke a rule of something that is wired to its pins.
+    #[error("{part} objects at {seconds:.6} s: {rule}")]
+    Violation {
+        /// The converter or the host.
+        part: String,
+        /// What was wrong.
+        rule: &'static str,
+        /// The time since power-up.
+        seconds: f64,
+    },
+    /// The design cannot be built.
+    #[error(transparent)]
+    Design(#[from] cardiosift_hdl::DesignError),
+    /// Verilator, yosys or Icarus is missing or failed.
+    #[error(transparent)]
+    Tool(#[from] cardiosift_constraints::Error),
+    /// A named file or folder cannot be used.
+    #[error("cannot use {}", path.display())]
+    File {
+        /// The file or folder.
+        path: PathBuf,
+        /// Why not.
+        source: std::io::Error,
+    },
     /// A file, pipe or terminal failed.
     #[error(transparent)]
     Io(#[from] std::io::Error),
@@ -26,3 +64,14 @@ pub enum Error {
 
 /// The result of a simulation step.
 pub type Result<T> = std::result::Result<T, Error>;
+
+pub(crate) fn at(path: &Path) -> impl Fn(std::io::Error) -> Error {
+    move |source| Error::File {
+        path: path.into(),
+        source,
+    }
+}
+
+pub(crate) fn create(path: &Path) -> Result<File> {
+    File::create(path).map_err(at(path))
+}

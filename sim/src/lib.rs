@@ -18,10 +18,13 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod adc;
+mod circuit;
 mod cycle;
 mod engine;
 mod error;
 mod model;
+mod pins;
 mod virtual_board;
 mod wire;
 
@@ -29,6 +32,7 @@ pub use cycle::Cycle;
 pub use engine::{Engine, Reading, Simulator};
 pub use error::{Error, Result};
 pub use model::Model;
+pub use pins::{Bench, Jumper, Leds, PinBoard};
 #[cfg(unix)]
 pub use virtual_board::Pty;
 pub use virtual_board::{Fault, Incident, VirtualBoard, VirtualPort};

@@ -11,13 +11,16 @@
 #[cfg(test)]
 pub(crate) mod bench;
 mod constant;
+mod divider;
 mod fifo;
 mod memory;
 mod number;
 mod register;
 mod signal;
+mod synchroniser;
 
 pub(crate) use constant::Fixed;
+pub(crate) use divider::Divider;
 pub use fifo::Fifo;
 pub(crate) use memory::{Ram, Rom, SinglePortRam};
 pub use number::{S, U};
@@ -29,6 +32,7 @@ pub(crate) use rust_hdl_core::prelude::{
     hdl_gen, logic, probe, synth, type_descriptor,
 };
 pub use signal::Signal;
+pub(crate) use synchroniser::Synchroniser;
 
 /// Builds a block from the fields before the semicolon, with defaults for those after it.
 macro_rules! with_defaults {

@@ -1,8 +1,74 @@
 //! `cardiosift build`.
 
-#[derive(clap::Args)]
-pub struct Args {}
+use crate::gateware::{BoardParser, Gateware, GatewareArgs};
+use crate::{output, report};
+use anyhow::anyhow;
+use cardiosift_constraints::{Board, Build, Error};
+use std::path::{Path, PathBuf};
+use std::time::Duration;
 
-pub fn run(_: Args) -> anyhow::Result<()> {
-    anyhow::bail!("`build` is not built yet")
+#[derive(clap::Args)]
+pub struct Args {
+    /// The board to build for
+    #[arg(long, value_parser = BoardParser)]
+    board: &'static Board,
+    /// Folder for the Verilog, the bitstream and the report
+    #[arg(short, long, value_name = "DIR")]
+    output: PathBuf,
+    /// Replace an earlier build in that folder
+    #[arg(long)]
+    force: bool,
+    /// Another seed gives another placement, with another Fmax
+    #[arg(long, default_value_t = 1, value_parser = clap::value_parser!(u32).range(..1 << 31))]
+    seed: u32,
+    #[command(flatten)]
+    gateware: GatewareArgs,
+}
+
+pub fn run(args: Args) -> anyhow::Result<()> {
+    let Gateware {
+        design,
+        module,
+        pins,
+    } = args.gateware.for_board(args.board)?;
+    let ports = module.ports.iter().map(|port| port.name.as_str()).collect();
+    let mut build = Build::new(args.board, module.name, ports, &module.verilog);
+    (build.pins, build.clock_hz, build.seed, build.force) =
+        (pins, design.clock_hz, args.seed, args.force);
+
+    let progress =
+        report::progress("building", None).with_style(indicatif::ProgressStyle::default_spinner());
+    progress.enable_steady_tick(Duration::from_millis(200));
+    let built = build.run(&args.output, |stage| progress.set_message(stage.to_owned()));
+    drop(progress);
+    let folder = args.output.display();
+    let built = built.map_err(|error| match error {
+        Error::ToolFailed { .. } | Error::Timing { .. } => {
+            anyhow!(
+                "{error}\nthe tools' output is in {}",
+                args.output.join("failed.log").display()
+            )
+        }
+        other => other.into(),
+    })?;
+
+    let hello = design.hello();
+    let next = match built.fmax_mhz {
+        Some(_) => format!(
+            "wrote {}; program the board with: cardiosift flash {folder}",
+            args.output.join(&built.bitstream).display()
+        ),
+        None => format!(
+            "Vivado was not run, so there is no bitstream yet. In {folder}, run: vivado -mode batch -source build.tcl"
+        ),
+    };
+    let summary = format!(
+        "{}, {}, {} baud; holds {} levels of db8 and {} of db3\n{built}\n{next}\n",
+        args.board.title,
+        design.adc,
+        design.baud,
+        hello.levels_for(16),
+        hello.levels_for(6)
+    );
+    output::write_file(Path::new("-"), false, summary)
 }

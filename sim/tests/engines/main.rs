@@ -4,4 +4,5 @@ mod agreement;
 mod commands;
 mod floats;
 mod host;
+mod pins;
 mod signals;

@@ -1,0 +1,137 @@
+//! The table of boards. A new board is a row here and a file in `pins/`.
+
+use crate::{Error, Family, PinFile, Result};
+
+/// A supported board.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Board {
+    /// Its name on the command line and in the hello.
+    pub name: &'static str,
+    /// Its full name, with the chip.
+    pub title: &'static str,
+    /// The family of its FPGA.
+    pub family: Family,
+    /// The oscillator on its `clock` pin.
+    pub oscillator_hz: u32,
+    /// The clock of the logic, where a PLL must make a slower one.
+    pub pll_hz: Option<u32>,
+    /// log₂ of the words of delay memory that fit.
+    pub memory_bits: u8,
+    /// log₂ of the bytes of transmit queue that fit.
+    pub queue_bits: u8,
+    /// The button and the LEDs that are active when low.
+    pub active_low: &'static [&'static str],
+    /// Pins that the board needs held high.
+    pub tied_high: &'static [&'static str],
+    /// What names the chip to nextpnr, or to Vivado.
+    pub(crate) device: &'static [&'static str],
+    /// What names it to the packer.
+    pub(crate) packer_device: &'static [&'static str],
+    /// What names the board to openFPGALoader.
+    pub(crate) loader_board: &'static str,
+    pin_file: &'static str,
+}
+
+const ULX3S: Board = Board {
+    name: "ulx3s",
+    title: "ULX3S (ECP5 LFE5U-25F)",
+    family: Family::Ecp5,
+    oscillator_hz: 25_000_000,
+    pll_hz: None,
+    memory_bits: 14,
+    queue_bits: 14,
+    active_low: &[],
+    tied_high: &["wifi_gpio0"],
+    device: &["--25k", "--package", "CABGA381", "--speed", "6"],
+    packer_device: &[],
+    loader_board: "ulx3s",
+    pin_file: include_str!("../pins/ulx3s.lpf"),
+};
+
+impl Board {
+    /// Every supported board.
+    pub const ALL: &[Self] = &[
+        Self {
+            name: "icebreaker",
+            title: "iCEBreaker (iCE40 UP5K)",
+            family: Family::Ice40,
+            oscillator_hz: 12_000_000,
+            pll_hz: None,
+            memory_bits: 14,
+            queue_bits: 14,
+            active_low: &["reset_button", "led_alive", "led_fault"],
+            tied_high: &[],
+            device: &["--up5k", "--package", "sg48"],
+            packer_device: &[],
+            loader_board: "ice40_generic",
+            pin_file: include_str!("../pins/icebreaker.pcf"),
+        },
+        ULX3S,
+        Self {
+            name: "ulx3s-85f",
+            title: "ULX3S (ECP5 LFE5U-85F)",
+            device: &["--85k", "--package", "CABGA381", "--speed", "6"],
+            ..ULX3S
+        },
+        Self {
+            name: "tangnano9k",
+            title: "Tang Nano 9K (Gowin GW1NR-9C)",
+            family: Family::Gowin,
+            oscillator_hz: 27_000_000,
+            pll_hz: None,
+            memory_bits: 12,
+            queue_bits: 13,
+            active_low: &["reset_button", "led_alive", "led_streaming", "led_fault"],
+            tied_high: &[],
+            device: &[
+                "--device",
+                "GW1NR-LV9QN88PC6/I5",
+                "--vopt",
+                "family=GW1N-9C",
+            ],
+            packer_device: &["-d", "GW1N-9C"],
+            loader_board: "tangnano9k",
+            pin_file: include_str!("../pins/tangnano9k.cst"),
+        },
+        Self {
+            name: "arty-a7",
+            title: "Arty A7-35T (Artix-7)",
+            family: Family::Xilinx7,
+            oscillator_hz: 100_000_000,
+            pll_hz: Some(25_000_000),
+            memory_bits: 14,
+            queue_bits: 14,
+            active_low: &[],
+            tied_high: &[],
+            device: &["xc7a35ticsg324-1L"],
+            packer_device: &[],
+            loader_board: "arty_a7_35t",
+            pin_file: include_str!("../pins/arty-a7.xdc"),
+        },
+    ];
+
+    /// The board of this name, or the only one whose name starts so. Case and punctuation do not
+    /// count.
+    pub fn named(name: &str) -> Result<&'static Self> {
+        let plain = |name: &str| name.to_lowercase().replace(['-', '_', ' '], "");
+        let wanted = plain(name);
+        let starting: Vec<&Self> = Self::ALL
+            .iter()
+            .filter(|board| plain(board.name).starts_with(&wanted))
+            .collect();
+        match starting
+            .iter()
+            .find(|board| plain(board.name) == wanted || starting.len() == 1)
+        {
+            Some(board) => Ok(board),
+            None => Err(Error::UnknownBoard(name.into())),
+        }
+    }
+
+    /// Its own pin file.
+    pub fn pins(&self) -> PinFile {
+        PinFile::parse(self.family, self.name, self.pin_file)
+            .expect("the tests read every board's pin file")
+    }
+}

@@ -1,0 +1,76 @@
+//! Why a build or a programmer failed.
+
+use crate::Board;
+use std::io;
+use std::path::{Path, PathBuf};
+
+/// Why a build or a programmer failed.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// No board has this name.
+    #[error("there is no board `{0}`; choose {names}", names = board_names())]
+    UnknownBoard(String),
+    /// A pin file does not suit the design.
+    #[error("{0}")]
+    Pins(String),
+    /// A tool is not installed.
+    #[error("{tool} was not found; {advice}")]
+    MissingTool {
+        /// The tool.
+        tool: String,
+        /// How to get it.
+        advice: String,
+    },
+    /// A tool ended with an error.
+    #[error("{tool} failed: {reason}")]
+    ToolFailed {
+        /// The tool.
+        tool: String,
+        /// What it said.
+        reason: String,
+    },
+    /// The routed design is slower than its clock.
+    #[error(
+        "timing is not met: the design reaches {fmax_mhz:.2} MHz and its clock is {clock_mhz} MHz; \
+         try another seed or a slower clock"
+    )]
+    Timing {
+        /// The fastest clock that it would take.
+        fmax_mhz: f64,
+        /// The clock.
+        clock_mhz: f64,
+    },
+    /// A file cannot be used.
+    #[error("{}: {reason}", path.display())]
+    File {
+        /// The file.
+        path: PathBuf,
+        /// What is wrong with it.
+        reason: String,
+    },
+}
+
+/// The result of a step of the flow.
+pub type Result<T> = std::result::Result<T, Error>;
+
+impl Error {
+    pub(crate) fn file(path: &Path, reason: impl ToString) -> Self {
+        Self::File {
+            path: path.into(),
+            reason: reason.to_string(),
+        }
+    }
+
+    pub(crate) fn at(path: &Path) -> impl Fn(io::Error) -> Self {
+        move |error| Self::file(path, error)
+    }
+}
+
+fn board_names() -> String {
+    Board::ALL
+        .iter()
+        .map(|board| board.name)
+        .collect::<Vec<_>>()
+        .join(", ")
+}

@@ -1,0 +1,193 @@
+//! Pin files in the four vendors' formats, read as far as needed to hold them against a design.
+
+use crate::{Error, Family, Result};
+use std::path::Path;
+
+/// A pin file with one port a line: PCF, LPF, CST or XDC.
+#[derive(Debug, Clone)]
+pub struct PinFile {
+    source: String,
+    lines: Vec<Line>,
+}
+
+#[derive(Debug, Clone, Default)]
+struct Line {
+    text: String,
+    port: Option<String>,
+    pin: Option<String>,
+    megahertz: Option<f64>,
+}
+
+impl PinFile {
+    /// Reads a user's pin file for a chip of `family`.
+    pub fn read(family: Family, path: &Path) -> Result<Self> {
+        let extension = family.pin_extension();
+        if !path
+            .extension()
+            .is_some_and(|given| given.eq_ignore_ascii_case(extension))
+        {
+            return Err(Error::file(
+                path,
+                format!("this board's tools need a .{extension} file"),
+            ));
+        }
+        let bytes = std::fs::read(path).map_err(Error::at(path))?;
+        Self::parse(
+            family,
+            &path.display().to_string(),
+            &String::from_utf8_lossy(&bytes),
+        )
+    }
+
+    pub(crate) fn parse(family: Family, source: &str, text: &str) -> Result<Self> {
+        let lines = text
+            .trim_start_matches('\u{feff}')
+            .lines()
+            .enumerate()
+            .map(|(at, text)| {
+                Line::parse(family, text).ok_or_else(|| {
+                    Error::Pins(format!(
+                        "{source}, line {}: this constraint is incomplete",
+                        at + 1
+                    ))
+                })
+            });
+        Ok(Self {
+            source: source.into(),
+            lines: lines.collect::<Result<_>>()?,
+        })
+    }
+
+    /// The ports that it gives a pin.
+    pub fn ports(&self) -> impl Iterator<Item = &str> {
+        self.lines
+            .iter()
+            .filter_map(|line| Some(line.placement()?.0))
+    }
+
+    /// The pin of `port`.
+    pub fn pin_of(&self, port: &str) -> Option<&str> {
+        let mut placements = self.lines.iter().filter_map(Line::placement);
+        placements
+            .find(|placement| placement.0 == port)
+            .map(|placement| placement.1)
+    }
+
+    /// The frequency that it states for the port `clock`, to the nearest kilohertz.
+    pub fn clock_hz(&self) -> Option<u32> {
+        let mut of_clock = self
+            .lines
+            .iter()
+            .filter(|line| line.port.as_deref() == Some("clock"));
+        of_clock
+            .find_map(|line| line.megahertz)
+            .map(|megahertz| ((megahertz * 1e3).round() * 1e3) as u32)
+    }
+
+    /// The file without its lines about other ports, once each of `ports` has a pin of its own.
+    pub fn for_ports(&self, ports: &[&str]) -> Result<String> {
+        let source = &self.source;
+        let missing: Vec<&str> = ports
+            .iter()
+            .copied()
+            .filter(|port| self.pin_of(port).is_none())
+            .collect();
+        if !missing.is_empty() {
+            return Err(Error::Pins(format!(
+                "{source} gives no pin to: {}",
+                missing.join(", ")
+            )));
+        }
+        let (mut text, mut placed) = (String::new(), Vec::<(&str, &str)>::new());
+        for (at, line) in self.lines.iter().enumerate() {
+            if line
+                .port
+                .as_deref()
+                .is_some_and(|port| !ports.contains(&port))
+            {
+                continue;
+            }
+            if let Some((port, pin)) = line.placement() {
+                if let Some((other, its_pin)) = placed
+                    .iter()
+                    .find(|other| other.0 == port || other.1 == pin)
+                {
+                    return Err(Error::Pins(format!(
+                        "{source}, line {}: {port} gets pin {pin}, but {other} already has pin {its_pin}",
+                        at + 1
+                    )));
+                }
+                placed.push((port, pin));
+            }
+            text.extend([&line.text, "\n"]);
+        }
+        Ok(text)
+    }
+}
+
+impl Line {
+    /// `None` if the line starts a constraint and does not finish it.
+    fn parse(family: Family, text: &str) -> Option<Self> {
+        let code = text.split('#').next()?.split("//").next()?;
+        let words: Vec<&str> = code
+            .split(|letter: char| letter.is_whitespace() || "\";{}[]".contains(letter))
+            .filter(|word| !word.is_empty())
+            .collect();
+        let after = |key: &str| {
+            words
+                .iter()
+                .position(|word| *word == key)
+                .and_then(|at| words.get(at + 1))
+                .copied()
+        };
+        let (port, pin, megahertz) = match (family, words.as_slice()) {
+            (Family::Ice40, ["set_io", ..]) => {
+                // A bus's brackets would split its name, so these words are cut at spaces alone.
+                let mut words = code.split_whitespace().skip(1);
+                let mut port = words.next()?;
+                while port.starts_with('-') {
+                    port = words.nth(port.starts_with("-pullup").into())?;
+                }
+                (Some(port), Some(words.next()?), None)
+            }
+            (Family::Ice40, ["set_frequency", rest @ ..]) => {
+                (Some(*rest.first()?), None, Some(rest.last()?.parse().ok()?))
+            }
+            (Family::Ecp5, ["LOCATE", ..]) => (Some(after("COMP")?), Some(after("SITE")?), None),
+            (Family::Ecp5, ["IOBUF", ..]) => (after("PORT"), None, None),
+            (Family::Ecp5, ["FREQUENCY", _, port, .., value, unit]) => {
+                let scale = ["MHZ", "KHZ", "HZ"]
+                    .iter()
+                    .position(|known| unit.eq_ignore_ascii_case(known))?;
+                (
+                    Some(*port),
+                    None,
+                    Some(value.parse::<f64>().ok()? / 1e3f64.powi(scale as i32)),
+                )
+            }
+            (Family::Gowin, ["IO_LOC", rest @ ..]) => {
+                (Some(*rest.first()?), Some(*rest.get(1)?), None)
+            }
+            (Family::Gowin, ["IO_PORT", rest @ ..]) => (Some(*rest.first()?), None, None),
+            (Family::Xilinx7, ["create_clock", ..]) => (
+                after("get_ports"),
+                None,
+                Some(1e3 / after("-period")?.parse::<f64>().ok()?),
+            ),
+            (Family::Xilinx7, ["set_property", ..]) => {
+                (after("get_ports"), after("PACKAGE_PIN"), None)
+            }
+            _ => (None, None, None),
+        };
+        Some(Self {
+            text: text.into(),
+            port: port.map(Into::into),
+            pin: pin.map(Into::into),
+            megahertz,
+        })
+    }
+
+    fn placement(&self) -> Option<(&str, &str)> {
+        self.port.as_deref().zip(self.pin.as_deref())
+    }
+}

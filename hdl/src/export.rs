@@ -1,0 +1,218 @@
+//! The gateware as Verilog.
+
+use crate::top::pll::Pll;
+use crate::{Core, Design, DesignError, EnvelopeUnit, FilterBank, Top};
+use cardiosift_protocol::Hello;
+use rust_hdl_core::atom::{Atom, AtomKind, is_atom_signed};
+use rust_hdl_core::module_defines::ModuleDefines;
+use rust_hdl_core::prelude::{Block, check_all};
+use rust_hdl_core::probe::Probe;
+
+/// rust-hdl leaves extension and truncation to Verilog's rules, and puts all of a block's logic in
+/// one process, which Verilator takes for a loop when two blocks talk both ways.
+const LINT_WAIVERS: [&str; 2] = ["WIDTH", "UNOPTFLAT"];
+
+/// A Verilog-2005 module with all that it instantiates. The names of those start with its own and a
+/// `$`, so they clash with nothing in another design.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Module {
+    /// The module's name.
+    pub name: &'static str,
+    /// Its ports, the clock first.
+    pub ports: Vec<Port>,
+    /// The text of its file.
+    pub verilog: String,
+}
+
+/// A port of a [`Module`].
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Port {
+    /// Its name.
+    pub name: String,
+    /// Its width.
+    pub bits: usize,
+    /// It is an input, not an output.
+    pub input: bool,
+    /// It is two's complement.
+    pub signed: bool,
+}
+
+/// How the outermost module differs from the block inside it.
+#[derive(Default)]
+struct Shell<'a> {
+    unused: &'a [&'a str],
+    tied_high: &'a [String],
+    pll: Option<Pll>,
+}
+
+impl Module {
+    /// The [`Top`] as `cardiosift`, without the pins that its converter does not have.
+    pub fn top(design: &Design) -> Result<Self, DesignError> {
+        let top = Top::new(design)?;
+        let summary = format!(
+            "The ECG board `{}` with an {}: {} Hz clock, {} baud.",
+            design.hello().board,
+            design.adc,
+            design.pll_input_hz.unwrap_or(design.clock_hz),
+            design.baud
+        );
+        let pll = design
+            .pll_input_hz
+            .and_then(|input| Pll::new(input, design.clock_hz));
+        let shell = Shell {
+            unused: top.unused_pins(),
+            tied_high: &design.tied_high,
+            pll,
+        };
+        Ok(Self::new("cardiosift", &summary, top, shell))
+    }
+
+    /// [`Core::new`] as `cardiosift_core`.
+    pub fn core(hello: &Hello, queue_bits: u8) -> Self {
+        let summary = "The ECG board between its byte streams and its ADC front end.";
+        Self::new(
+            "cardiosift_core",
+            summary,
+            Core::new(hello, queue_bits),
+            Shell::default(),
+        )
+    }
+
+    /// [`FilterBank::new`] as `cardiosift_filter_bank`.
+    pub fn filter_bank(hello: &Hello) -> Self {
+        let summary = format!(
+            "A streaming wavelet filter bank with 2^{} words of delay memory.",
+            hello.memory_bits
+        );
+        Self::new(
+            "cardiosift_filter_bank",
+            &summary,
+            FilterBank::new(hello),
+            Shell::default(),
+        )
+    }
+
+    /// The [`EnvelopeUnit`] as `cardiosift_envelope_unit`.
+    pub fn envelope_unit() -> Self {
+        let summary = "Extrema, the cubic splines through them, and their mean.";
+        Self::new(
+            "cardiosift_envelope_unit",
+            summary,
+            EnvelopeUnit::default(),
+            Shell::default(),
+        )
+    }
+
+    fn new(name: &'static str, summary: &str, mut block: impl Block, shell: Shell) -> Self {
+        let Shell {
+            unused,
+            tied_high,
+            pll,
+        } = shell;
+        block.connect_all();
+        check_all(&block).expect("every signal is driven, and none before it is read");
+        let inner = format!("{name}$block");
+        let mut modules = ModuleDefines::default();
+        block.accept(&inner, &mut modules);
+        let mut found = OuterPorts::default();
+        block.accept(name, &mut found);
+
+        let is_used = |port: &Port| !unused.contains(&port.name.as_str());
+        let connect = |port: &Port| {
+            let net = match port.name.as_str() {
+                "clock" if pll.is_some() => "pll_clock",
+                name if is_used(port) => name,
+                _ if port.input => "1'b0",
+                _ => "",
+            };
+            format!("        .{}({net})", port.name)
+        };
+        let connections = found
+            .ports
+            .iter()
+            .map(connect)
+            .collect::<Vec<_>>()
+            .join(",\n");
+        let output = |name: &String| Port {
+            name: name.clone(),
+            bits: 1,
+            input: false,
+            signed: false,
+        };
+        let ports: Vec<Port> = found
+            .ports
+            .into_iter()
+            .filter(is_used)
+            .chain(tied_high.iter().map(output))
+            .collect();
+        let declarations = ports
+            .iter()
+            .map(Port::declaration)
+            .collect::<Vec<_>>()
+            .join(",\n");
+        let pll = pll.as_ref().map(Pll::verilog).unwrap_or_default();
+        let ties: String = tied_high
+            .iter()
+            .map(|name| format!("    assign {name} = 1'b1;\n"))
+            .collect();
+        let waivers = LINT_WAIVERS
+            .map(|rule| format!("/* verilator lint_off {rule} */\n"))
+            .concat();
+        let verilog = format!(
+            "// {summary}\n\
+             // Generated by cardiosift {}. MIT OR Apache-2.0. Not a medical device.\n\
+             // docs/boards.md describes the ports.\n\n\
+             module {name} (\n{declarations}\n);\n{pll}{ties}    {inner} block (\n{connections}\n    );\nendmodule\n\n\
+             /* verilator lint_save */\n{waivers}{}\n/* verilator lint_restore */\n",
+            env!("CARGO_PKG_VERSION"),
+            modules.defines()
+        );
+        Self {
+            name,
+            ports,
+            verilog,
+        }
+    }
+}
+
+impl Port {
+    fn declaration(&self) -> String {
+        let direction = if self.input { "input " } else { "output" };
+        let sign = if self.signed { "signed " } else { "" };
+        let range = if self.bits > 1 {
+            format!("[{}:0] ", self.bits - 1)
+        } else {
+            String::new()
+        };
+        format!("    {direction} wire {sign}{range}{}", self.name)
+    }
+}
+
+#[derive(Default)]
+struct OuterPorts {
+    depth: usize,
+    ports: Vec<Port>,
+}
+
+impl Probe for OuterPorts {
+    fn visit_start_scope(&mut self, _: &str, _: &dyn Block) {
+        self.depth += 1;
+    }
+
+    fn visit_end_scope(&mut self, _: &str, _: &dyn Block) {
+        self.depth -= 1;
+    }
+
+    fn visit_atom(&mut self, name: &str, signal: &dyn Atom) {
+        if self.depth == 1 && signal.kind().is_parameter() {
+            self.ports.push(Port {
+                name: name.into(),
+                bits: signal.bits(),
+                input: signal.kind() == AtomKind::InputParameter,
+                signed: is_atom_signed(signal),
+            });
+        }
+    }
+}

@@ -1,0 +1,117 @@
+//! What is fixed when a bitstream is built.
+
+use crate::uart::DIVIDER_BITS;
+use cardiosift_protocol::{Adc, BAUD, Hello};
+
+/// The pins whose sense differs from board to board.
+const POLAR_PINS: [&str; 4] = ["reset_button", "led_alive", "led_streaming", "led_fault"];
+
+/// What is fixed when a bitstream is built.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Design {
+    /// The name that the hello gives.
+    pub board: String,
+    /// The converter.
+    pub adc: Adc,
+    /// The clock of the logic: a multiple of 8000 Hz from 4 to 100 MHz.
+    pub clock_hz: u32,
+    /// The oscillator, if a Xilinx 7-series PLL is to make the clock from it.
+    pub pll_input_hz: Option<u32>,
+    /// The speed of the serial link.
+    pub baud: u32,
+    /// log₂ of the words in the filter bank's delay memory, from 9 to 14.
+    pub memory_bits: u8,
+    /// log₂ of the bytes queued for the host, from 9 to 14.
+    pub queue_bits: u8,
+    /// Which of `reset_button`, `led_alive`, `led_streaming` and `led_fault` are active when low.
+    pub active_low: Vec<String>,
+    /// Further outputs that the board needs held high.
+    pub tied_high: Vec<String>,
+    /// Leaves out the 1.1 s in which an ADS1292R powers up and settles. For simulation only.
+    pub warm_adc: bool,
+}
+
+/// Why a [`Design`] cannot be built.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[error("{0}")]
+pub struct DesignError(String);
+
+impl Design {
+    /// The gateware at its full size and the default baud rate, with every pin active high.
+    pub fn new(board: &str, adc: Adc, clock_hz: u32) -> Self {
+        Self {
+            board: board.into(),
+            adc,
+            clock_hz,
+            pll_input_hz: None,
+            baud: BAUD,
+            memory_bits: 14,
+            queue_bits: 14,
+            active_low: Vec::new(),
+            tied_high: Vec::new(),
+            warm_adc: false,
+        }
+    }
+
+    /// What a board with this design says about itself.
+    pub fn hello(&self) -> Hello {
+        let mut hello = Hello::new(&self.board, self.adc);
+        hello.memory_bits = self.memory_bits;
+        hello
+    }
+
+    /// Whether `pin` is active when low.
+    pub fn is_active_low(&self, pin: &str) -> bool {
+        self.active_low.iter().any(|name| name == pin)
+    }
+
+    pub(crate) fn clocks_per_bit(&self) -> u32 {
+        (self.clock_hz + self.baud / 2) / self.baud.max(1)
+    }
+
+    pub(crate) fn check(&self) -> Result<(), DesignError> {
+        let refuse = |reason: String| Err(DesignError(reason));
+        let (clock, baud) = (self.clock_hz, self.baud);
+        if !matches!(self.adc, Adc::Ads1292r | Adc::Ad7476a | Adc::Mcp3202) {
+            return refuse(format!("there is no front end for: {}", self.adc));
+        }
+        if !(4_000_000..=100_000_000).contains(&clock) || !clock.is_multiple_of(8000) {
+            return refuse(format!(
+                "a clock of {clock} Hz cannot pace the ADC; it must be a multiple of 8000 Hz from 4 to 100 MHz"
+            ));
+        }
+        let clocks = self.clocks_per_bit();
+        let error = (u64::from(clocks) * u64::from(baud)).abs_diff(clock.into());
+        if !(8..=1 << DIVIDER_BITS).contains(&clocks) || error * 100 > u64::from(clock) {
+            return refuse(format!(
+                "{baud} baud cannot be made from a clock of {clock} Hz; a bit must last 8 to {} whole clocks, within 1 %",
+                1 << DIVIDER_BITS
+            ));
+        }
+        if let Some(input) = self.pll_input_hz
+            && super::pll::Pll::new(input, clock).is_none()
+        {
+            return refuse(format!(
+                "the PLL cannot make {clock} Hz from an oscillator of {input} Hz"
+            ));
+        }
+        if let Some(bits) = [self.memory_bits, self.queue_bits]
+            .iter()
+            .find(|bits| !(9..=14).contains(*bits))
+        {
+            return refuse(format!("a memory has 9 to 14 address bits, not {bits}"));
+        }
+        match self
+            .active_low
+            .iter()
+            .find(|pin| !POLAR_PINS.contains(&pin.as_str()))
+        {
+            Some(pin) => refuse(format!(
+                "`{pin}` cannot be active low; choose from {}",
+                POLAR_PINS.join(", ")
+            )),
+            None => Ok(()),
+        }
+    }
+}

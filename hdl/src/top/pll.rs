@@ -1,0 +1,46 @@
+//! The Xilinx 7-series PLL, for an oscillator that is faster than the logic.
+
+/// The oscillator inside a PLLE2 of speed grade 1.
+const VCO_HZ: std::ops::RangeInclusive<u64> = 800_000_000..=1_600_000_000;
+const SLOWEST_INPUT_HZ: u32 = 19_000_000;
+
+pub struct Pll {
+    input_hz: u32,
+    multiply: u64,
+    divide: u64,
+}
+
+impl Pll {
+    pub fn new(input_hz: u32, output_hz: u32) -> Option<Self> {
+        (2..=64)
+            .filter(|_| input_hz >= SLOWEST_INPUT_HZ)
+            .find_map(|multiply| {
+                let vco = multiply * u64::from(input_hz);
+                let divide = vco / u64::from(output_hz);
+                let fits =
+                    VCO_HZ.contains(&vco) && divide <= 128 && divide * u64::from(output_hz) == vco;
+                fits.then_some(Self {
+                    input_hz,
+                    multiply,
+                    divide,
+                })
+            })
+    }
+
+    /// Makes `pll_clock` from `clock`. It starts once the PLL has locked.
+    pub fn verilog(&self) -> String {
+        let Self {
+            multiply, divide, ..
+        } = self;
+        let period_ns = 1e9 / f64::from(self.input_hz);
+        format!(
+            "    wire feedback, unbuffered, locked, pll_clock;
+    PLLE2_BASE #(.CLKIN1_PERIOD({period_ns:.3}), .CLKFBOUT_MULT({multiply}), .CLKOUT0_DIVIDE({divide})) pll (
+        .CLKIN1(clock), .CLKFBIN(feedback), .CLKFBOUT(feedback), .CLKOUT0(unbuffered), .LOCKED(locked),
+        .CLKOUT1(), .CLKOUT2(), .CLKOUT3(), .CLKOUT4(), .CLKOUT5(), .PWRDWN(1'b0), .RST(1'b0)
+    );
+    BUFGCE gate (.I(unbuffered), .CE(locked), .O(pll_clock));
+"
+        )
+    }
+}

@@ -1,0 +1,126 @@
+//! The arguments that say which gateware to make.
+
+use crate::report::UsageError;
+use anyhow::Result;
+use cardiosift_constraints::{Board, PinFile};
+use cardiosift_hdl::{Design, Module};
+use cardiosift_protocol::{Adc, BAUD};
+use clap::builder::{PossibleValue, TypedValueParser};
+use std::ffi::OsStr;
+use std::path::PathBuf;
+
+/// A converter that has a front end.
+#[derive(clap::ValueEnum, Clone, Copy, Debug)]
+pub enum AdcArg {
+    /// TI ADS1292R: 24 bits, with its own amplifier
+    Ads1292r,
+    /// AD7476A or Pmod AD1: 12 bits, behind an AD8232
+    Ad7476a,
+    /// MCP3202: 12 bits, behind an AD8232
+    Mcp3202,
+}
+
+impl From<AdcArg> for Adc {
+    fn from(adc: AdcArg) -> Self {
+        match adc {
+            AdcArg::Ads1292r => Self::Ads1292r,
+            AdcArg::Ad7476a => Self::Ad7476a,
+            AdcArg::Mcp3202 => Self::Mcp3202,
+        }
+    }
+}
+
+/// Takes what [`Board::named`] takes, and lists the boards in the help.
+#[derive(Clone)]
+pub struct BoardParser;
+
+impl TypedValueParser for BoardParser {
+    type Value = &'static Board;
+
+    fn parse_ref(
+        &self,
+        command: &clap::Command,
+        argument: Option<&clap::Arg>,
+        value: &OsStr,
+    ) -> Result<Self::Value, clap::Error> {
+        Board::named.parse_ref(command, argument, value)
+    }
+
+    fn possible_values(&self) -> Option<Box<dyn Iterator<Item = PossibleValue> + '_>> {
+        Some(Box::new(Board::ALL.iter().map(|board| {
+            PossibleValue::new(board.name).help(board.title)
+        })))
+    }
+}
+
+#[derive(clap::Args)]
+pub struct GatewareArgs {
+    /// The converter on the board's header
+    #[arg(long, value_enum, ignore_case = true, default_value = "ads1292r")]
+    adc: AdcArg,
+    /// Your own pin file, for other wiring or another board with the same chip
+    #[arg(long, value_name = "FILE")]
+    pins: Option<PathBuf>,
+    /// The oscillator [default: the pin file's, or else the board's]
+    #[arg(long, value_name = "MHZ")]
+    clock_mhz: Option<f64>,
+    /// The speed of the serial link
+    #[arg(long, default_value_t = BAUD)]
+    baud: u32,
+    /// Which of reset_button, led_alive, led_streaming and led_fault are active low [default: the board's]
+    #[arg(long, value_name = "PINS", value_delimiter = ',', num_args = 0..)]
+    active_low: Option<Vec<String>>,
+}
+
+/// The top for one board.
+pub struct Gateware {
+    pub design: Design,
+    pub module: Module,
+    pub pins: PinFile,
+}
+
+impl GatewareArgs {
+    pub fn for_board(&self, board: &Board) -> Result<Gateware> {
+        let pins = match &self.pins {
+            Some(path) => PinFile::read(board.family, path)?,
+            None => board.pins(),
+        };
+        let asked_hz = self
+            .clock_mhz
+            .map(|megahertz| (megahertz * 1e6).round() as u32);
+        if let (Some(asked), Some(stated)) = (asked_hz, pins.clock_hz())
+            && asked != stated
+        {
+            let stated = f64::from(stated) / 1e6;
+            let reason = format!(
+                "--clock-mhz differs from the pin file's {stated} MHz; give a pin file that agrees with --pins"
+            );
+            return Err(UsageError(reason).into());
+        }
+        let oscillator_hz = asked_hz.or(pins.clock_hz()).unwrap_or(board.oscillator_hz);
+
+        let mut design = Design::new(
+            board.name,
+            self.adc.into(),
+            board.pll_hz.unwrap_or(oscillator_hz),
+        );
+        design.pll_input_hz = board.pll_hz.map(|_| oscillator_hz);
+        design.baud = self.baud;
+        (design.memory_bits, design.queue_bits) = (board.memory_bits, board.queue_bits);
+        design.active_low = self
+            .active_low
+            .clone()
+            .unwrap_or_else(|| board.active_low.iter().map(ToString::to_string).collect());
+        let tied_high = board
+            .tied_high
+            .iter()
+            .filter(|port| pins.pin_of(port).is_some());
+        design.tied_high = tied_high.map(ToString::to_string).collect();
+        let module = Module::top(&design).map_err(|error| UsageError(error.to_string()))?;
+        Ok(Gateware {
+            design,
+            module,
+            pins,
+        })
+    }
+}

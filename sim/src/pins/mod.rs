@@ -1,0 +1,274 @@
+//! The whole board through its pins: the UART's on one side, a converter's on the other.
+
+mod bench;
+mod serial;
+mod source;
+
+use crate::adc::{self, Bus, Chip, Moment};
+use crate::circuit::{Circuit, Options};
+use crate::{Engine, Error, Model, Reading, Result, Simulator};
+pub use bench::{Bench, Jumper, Leds};
+use cardiosift_hdl::{Design, Module, Top};
+use cardiosift_protocol::{AdcSettings, Deframer, Hello, Message, State};
+use serial::SerialLine;
+use source::Source;
+
+/// Longer than the power-on reset.
+const WAKING_CLOCKS: u32 = 200;
+/// How long a flush may be silent before the host has to ask again.
+const FLUSH_PATIENCE_CLOCKS: f64 = 20_000.0;
+
+/// The [`Top`] on a [`Bench`], in real time as its pins see it.
+///
+/// As a [`Simulator`] it takes each [`Reading`] as one conversion, in the counts of the design's
+/// converter. Time cannot skip ahead: while the board is acquiring, an exchange ends with its last
+/// reading, and what is still on its way comes with the next.
+pub struct PinBoard {
+    circuit: Circuit<Top>,
+    design: Design,
+    /// The sense of the reset button and the three LEDs.
+    active_low: [bool; 4],
+    clocks: u64,
+    line: SerialLine,
+    chip: Option<Box<dyn Chip>>,
+    strict: bool,
+    bus: Option<Bus>,
+    loose: Vec<Jumper>,
+    source: Source,
+    /// Hears the same requests, and so knows what the board should be doing.
+    shadow: Model,
+    acquisition: Option<AdcSettings>,
+    expected: Replies,
+    received: Replies,
+    last_byte: f64,
+    last_progress: f64,
+}
+
+/// What has been answered on a stream of bytes.
+#[derive(Default)]
+struct Replies {
+    deframer: Deframer,
+    count: u64,
+    state: State,
+}
+
+impl Replies {
+    fn push(&mut self, bytes: &[u8]) {
+        self.deframer
+            .push(bytes, |frame| match frame.and_then(Message::decode) {
+                Ok(Message::Status(status)) => {
+                    (self.count, self.state) = (self.count + 1, status.state)
+                }
+                Ok(Message::Hello(_)) => self.count += 1,
+                _ => {}
+            });
+    }
+}
+
+impl PinBoard {
+    /// Powers up the bench on any engine but `model`.
+    pub fn new(engine: Engine, bench: &Bench) -> Result<Self> {
+        let mut design = bench.design.clone();
+        design.pll_input_hz = None;
+        let options = Options {
+            vcd: bench.vcd.as_deref(),
+            clock_hz: design.clock_hz,
+            netlist: bench.netlist.as_deref(),
+        };
+        let mut board = Self {
+            circuit: Circuit::new(
+                engine,
+                Top::new(&design)?,
+                || Ok(Module::top(&design)?),
+                &options,
+            )?,
+            active_low: ["reset_button", "led_alive", "led_streaming", "led_fault"]
+                .map(|pin| design.is_active_low(pin)),
+            clocks: 0,
+            line: SerialLine::new(f64::from(design.baud) * (1.0 + bench.baud_error)),
+            chip: bench
+                .chip
+                .and_then(|chip| adc::chip(chip, bench.warm_chip, bench.chip_clock_error)),
+            strict: bench.chip == Some(design.adc),
+            bus: None,
+            loose: Vec::new(),
+            source: Source::default(),
+            shadow: Model::new(&design.hello()),
+            acquisition: None,
+            expected: Replies::default(),
+            received: Replies::default(),
+            last_byte: 0.0,
+            last_progress: 0.0,
+            design,
+        };
+        board.hold_button(false)?;
+        Ok(board)
+    }
+
+    /// What the board says about itself.
+    pub fn hello(&self) -> Hello {
+        self.design.hello()
+    }
+
+    /// The time since power-up.
+    pub fn seconds(&self) -> f64 {
+        self.clocks as f64 / f64::from(self.design.clock_hz)
+    }
+
+    /// Which LEDs are lit.
+    pub fn leds(&self) -> Leds {
+        let (pins, [_, alive, streaming, fault]) = (self.circuit.outputs, self.active_low);
+        Leds {
+            alive: pins.led_alive != alive,
+            streaming: pins.led_streaming != streaming,
+            fault: pins.led_fault != fault,
+        }
+    }
+
+    /// Lets time pass, and appends what the board sends to `to_host`.
+    pub fn wait(&mut self, seconds: f64, to_host: &mut Vec<u8>) -> Result<()> {
+        let clocks = (seconds * f64::from(self.design.clock_hz)) as u64;
+        (0..clocks).try_for_each(|_| self.clock(to_host))
+    }
+
+    /// Holds the board's `uart_rx` low for a while, before the next bytes.
+    pub fn send_break(&mut self, seconds: f64) {
+        self.line.send_break(seconds * 1e6);
+    }
+
+    /// Pulls these jumpers, and puts any others back.
+    pub fn loosen(&mut self, jumpers: &[Jumper]) {
+        self.loose = jumpers.into();
+    }
+
+    /// Presses the reset button and lets it go. What the board sends meanwhile is lost.
+    pub fn press_reset(&mut self) -> Result<()> {
+        // The button may cut an SPI frame short.
+        let strict = std::mem::replace(&mut self.strict, false);
+        self.hold_button(true)?;
+        (self.shadow, self.acquisition, self.strict) = (Model::new(&self.hello()), None, strict);
+        (self.expected, self.received) = Default::default();
+        self.hold_button(false)
+    }
+
+    fn hold_button(&mut self, pressed: bool) -> Result<()> {
+        self.circuit.inputs.reset_button = pressed != self.active_low[0];
+        (0..WAKING_CLOCKS).try_for_each(|_| self.clock(&mut Vec::new()))
+    }
+
+    /// In microseconds.
+    fn time(&self) -> f64 {
+        self.seconds() * 1e6
+    }
+
+    fn clock(&mut self, to_host: &mut Vec<u8>) -> Result<()> {
+        self.clocks += 1;
+        let (time, chip) = (self.time(), self.chip.as_deref());
+        let pulled_up =
+            |jumper, level: Option<bool>| self.loose.contains(&jumper) || level.unwrap_or(true);
+        let inputs = &mut self.circuit.inputs;
+        inputs.uart_rx = self.line.level(time);
+        inputs.adc_dout = pulled_up(Jumper::Dout, chip.and_then(|chip| chip.dout(time)));
+        inputs.adc_drdy_n = pulled_up(Jumper::Drdy, chip.and_then(Chip::drdy_n));
+        [inputs.lead_off_plus, inputs.lead_off_minus] = self.source.latest().off;
+        self.circuit.clock()?;
+
+        let pins = self.circuit.outputs;
+        if let Some(byte) = self.line.listen(time, pins.uart_tx)? {
+            to_host.push(byte);
+            self.received.push(&[byte]);
+            self.last_byte = time;
+        }
+        let bus = Bus {
+            cs_n: pins.adc_cs_n,
+            sclk: pins.adc_sclk,
+            din: pins.adc_din,
+            reset_n: pins.adc_reset_n,
+        };
+        let now = Moment {
+            time,
+            before: self.bus.replace(bus).unwrap_or(bus),
+            bus,
+        };
+        let acquiring = self.acquisition.is_some() && self.leds().streaming;
+        let mut convert = || {
+            if acquiring && !self.source.is_empty() {
+                self.last_progress = time;
+            }
+            self.source.convert(acquiring)
+        };
+        match self.chip.as_mut().map(|chip| chip.step(&now, &mut convert)) {
+            Some(Err(rule)) if self.strict => Err(Error::Violation {
+                part: format!("the {}", self.design.adc),
+                rule,
+                seconds: time / 1e6,
+            }),
+            _ => Ok(()),
+        }
+    }
+
+    fn has_work(&self) -> bool {
+        if self.line.is_sending() || self.received.count < self.expected.count {
+            return true;
+        }
+        if self.acquisition.is_some() {
+            return !self.source.is_empty()
+                || self.chip.as_ref().is_some_and(|chip| chip.is_unread());
+        }
+        let flushing =
+            self.expected.state == State::Flushed && self.received.state != State::Flushed;
+        let patience = if flushing {
+            FLUSH_PATIENCE_CLOCKS * 1e6 / f64::from(self.design.clock_hz)
+        } else {
+            30.0 * self.line.bit_time()
+        };
+        self.time() - self.last_byte < patience
+    }
+}
+
+impl Simulator for PinBoard {
+    fn exchange(
+        &mut self,
+        from_host: &[u8],
+        readings: &[Reading],
+        to_host: &mut Vec<u8>,
+    ) -> Result<()> {
+        let mut answers = Vec::new();
+        self.shadow.exchange(from_host, &[], &mut answers)?;
+        self.expected.push(&answers);
+        self.line.send(from_host);
+        self.acquisition = self.shadow.acquisition();
+        match self.acquisition {
+            Some(settings) => {
+                let scale = self.design.adc.millivolts_per_count(settings.gain);
+                for reading in readings {
+                    self.source.push(
+                        f64::from(reading.sample << 8 >> 8) * scale,
+                        reading.lead_off,
+                    );
+                }
+            }
+            None => self.source = Source::default(),
+        }
+
+        // A chip that never converts, or a request that was garbled, must not hang the exchange.
+        let patience = if self.design.warm_adc { 0.15e6 } else { 1.3e6 };
+        self.last_progress = self.time();
+        while self.has_work() {
+            self.clock(to_host)?;
+            if self.line.is_sending()
+                || (self.acquisition.is_none() && self.last_byte > self.last_progress)
+            {
+                self.last_progress = self.time();
+            } else if self.time() - self.last_progress > patience {
+                (self.source, self.expected.count) = (Source::default(), self.received.count);
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    fn acquisition(&self) -> Option<AdcSettings> {
+        self.acquisition
+    }
+}
