@@ -1,0 +1,150 @@
+// Buttons, keys and the pointer.
+
+/** @import { Viewport } from "./viewport.js" */
+
+import { placeMarker } from "./connection.js";
+import { find, setText } from "./dom.js";
+import { PANELS } from "./panels.js";
+
+/** A pointer that moves less than this has clicked. */
+const DRAG_PX = 4;
+
+const slider = find("scroll", HTMLInputElement);
+const markerName = find("marker-name", HTMLInputElement);
+const alignButton = find("align", HTMLButtonElement);
+
+/**
+ * @param {Viewport} viewport
+ * @param {() => void} changed
+ */
+export function attachControls(viewport, changed) {
+  const togglePause = () => (viewport.paused ? viewport.resume() : viewport.pause());
+  const toggleAlign = () => (viewport.aligned = !viewport.aligned);
+  const mark = () => markHere(viewport);
+  find("pause", HTMLElement).onclick = togglePause;
+  find("mark", HTMLElement).onclick = mark;
+  alignButton.onclick = toggleAlign;
+  slider.oninput = () => {
+    const { least, most } = viewport.range;
+    viewport.scrollTo(least + slider.valueAsNumber * (most - least));
+  };
+  find("log", HTMLElement).onclick = ({ target }) => {
+    const sample = target instanceof Element && target.closest("button")?.dataset.sample;
+    if (sample) viewport.visit(Number(sample));
+  };
+  attachScale("speed", (value) => (viewport.mmPerSecond = value));
+  attachScale("gain", (value) => (viewport.mmPerMv = value));
+  for (const { strip } of PANELS) attachPointer(strip, viewport, changed);
+
+  /** @type {Record<string, (() => unknown) | undefined>} */
+  const keys = {
+    " ": togglePause,
+    a: toggleAlign,
+    m: mark,
+    arrowleft: () => viewport.scrollBy(-viewport.width / 10),
+    arrowright: () => viewport.scrollBy(viewport.width / 10),
+    home: () => viewport.scrollTo(0),
+    end: () => viewport.resume(),
+    escape: () => (viewport.cursor = null),
+  };
+  document.addEventListener("keydown", (event) => {
+    const { target } = event;
+    const key = event.key.toLowerCase();
+    if (event.ctrlKey || event.metaKey || event.altKey || event.isComposing) return;
+    if (target === markerName) {
+      if (key === "enter") mark();
+      if (key === "enter" || key === "escape") markerName.blur();
+      return;
+    }
+    const ownKey = target instanceof HTMLButtonElement ? key === " " : target instanceof HTMLSelectElement && key !== "m";
+    if (ownKey || !keys[key]) return;
+    event.preventDefault();
+    if (!event.repeat || key.startsWith("arrow")) keys[key]();
+  });
+  // After a click the keys must go on working, and Space must not press the same button again.
+  document.addEventListener("click", ({ target, detail }) => {
+    if (detail > 0 && target instanceof Element) target.closest("button")?.blur();
+  });
+  for (const type of ["click", "input", "change", "keydown"]) document.addEventListener(type, changed);
+}
+
+/** @param {Viewport} viewport */
+export function showControls(viewport) {
+  const { least, most } = viewport.range;
+  slider.valueAsNumber = viewport.paused && most > least ? (viewport.end - least) / (most - least) : 1;
+  document.body.classList.toggle("paused", viewport.paused);
+  alignButton.setAttribute("aria-pressed", String(viewport.aligned));
+  setText("pause-label", viewport.paused ? "Resume" : "Pause");
+  setText("mark-label", viewport.cursor === null ? "Mark now" : "Mark here");
+  markerName.placeholder = usualName(viewport);
+}
+
+/**
+ * @param {string} id
+ * @param {(value: number) => unknown} apply
+ */
+function attachScale(id, apply) {
+  const select = find(id, HTMLSelectElement);
+  let pointed = false;
+  select.onpointerdown = () => (pointed = true);
+  select.onkeydown = () => { pointed = false; };
+  select.onchange = () => {
+    apply(Number(select.value));
+    if (pointed) select.blur();
+  };
+  // A browser may restore the choice when the page is loaded again.
+  addEventListener("pageshow", () => apply(Number(select.value)));
+}
+
+/**
+ * Dragging scrolls, and a click pauses and sets the cursor.
+ * @param {import("./strip.js").Strip} strip
+ * @param {Viewport} viewport
+ * @param {() => void} changed
+ */
+function attachPointer(strip, viewport, changed) {
+  const { canvas } = strip;
+  let [lastX, dragged] = [0, false];
+  canvas.onpointerdown = (event) => {
+    [lastX, dragged] = [event.clientX, false];
+    if (event.button === 0) canvas.setPointerCapture(event.pointerId);
+  };
+  canvas.onpointermove = (event) => {
+    if (!canvas.hasPointerCapture(event.pointerId)) return;
+    dragged ||= Math.abs(event.clientX - lastX) > DRAG_PX;
+    if (!dragged) return;
+    viewport.scrollBy(lastX - event.clientX);
+    lastX = event.clientX;
+    changed();
+  };
+  canvas.onclick = (event) => {
+    const sample = Math.round(strip.from + event.offsetX / strip.pxPerSample);
+    if (dragged || sample < 0 || sample >= (viewport.shown?.now ?? 0)) return;
+    viewport.pause();
+    viewport.cursor = sample;
+  };
+  canvas.addEventListener("wheel", (event) => {
+    const sideways = event.shiftKey ? event.deltaX || event.deltaY : event.deltaX;
+    if (Math.abs(sideways) < Math.abs(event.deltaY)) return;
+    event.preventDefault();
+    viewport.scrollBy(sideways);
+    changed();
+  }, { passive: false });
+}
+
+/** @param {Viewport} viewport */
+function usualName({ live }) {
+  return `Marker ${1 + (live?.notes.filter((note) => note.type === "marker").length ?? 0)}`;
+}
+
+/** @param {Viewport} viewport */
+async function markHere(viewport) {
+  const name = markerName.value.trim() || usualName(viewport);
+  try {
+    await placeMarker(name, viewport.cursor);
+    viewport.cursor = null;
+    setText("marker-error", "");
+  } catch (error) {
+    setText("marker-error", `“${name}” was not stored: ${error instanceof Error ? error.message : error}.`);
+  }
+}

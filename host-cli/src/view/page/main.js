@@ -1,0 +1,61 @@
+// Joins the connection to the display.
+
+import { Connection } from "./connection.js";
+import { attachControls, showControls } from "./controls.js";
+import { PANELS } from "./panels.js";
+import { showFigures } from "./sidebar.js";
+import { drawSpectrum } from "./spectrum.js";
+import { Viewport } from "./viewport.js";
+
+const FIGURES_MS = 250;
+/** The late panels are in no hurry, and take most of the drawing. */
+const LATE_FRAME_MS = 30;
+/** The weight of one frame in the delay that is shown. */
+const SMOOTHING = 0.05;
+
+const viewport = new Viewport();
+let framePending = false;
+let lateDrawnAt = 0;
+let measuredArrival = 0;
+let lateMs = NaN;
+
+const connection = new Connection((messages) => {
+  for (const message of messages) viewport.take(message);
+  if (!viewport.paused) requestFrame();
+});
+
+function requestFrame() {
+  if (framePending) return;
+  framePending = true;
+  requestAnimationFrame((time) => {
+    framePending = false;
+    const recording = viewport.shown;
+    if (!recording) return;
+    viewport.width = PANELS[0].strip.width;
+    const all = viewport.paused || time - lateDrawnAt >= LATE_FRAME_MS;
+    if (all) lateDrawnAt = time;
+    for (const panel of PANELS) if (all || !panel.layout.late) panel.draw(viewport, recording);
+    measureDelay();
+  });
+}
+
+function measureDelay() {
+  const { live } = viewport;
+  if (!live || live.arrival.unixMs === measuredArrival) return;
+  measuredArrival = live.arrival.unixMs;
+  const ms = Math.max(0, Date.now() - measuredArrival) + (1000 * live.arrival.samples) / live.fs;
+  // Catching up with the history must not linger in the figure.
+  lateMs = lateMs < 1000 ? lateMs + SMOOTHING * (ms - lateMs) : ms;
+}
+
+function refresh() {
+  showFigures(viewport, connection.state !== "lost", lateMs || 0);
+  showControls(viewport);
+  const recording = viewport.shown;
+  if (recording) drawSpectrum(recording.qualities.findLast(({ sample }) => sample <= viewport.end), recording.fs);
+  requestFrame();
+}
+
+attachControls(viewport, refresh);
+addEventListener("resize", refresh);
+setInterval(refresh, FIGURES_MS);

@@ -1,0 +1,77 @@
+// What the server sends; message.rs writes it. This file is for the type checker alone.
+
+export type Trace =
+  | "raw" | "causal" | "filtered" | "upper" | "lower" | "mean" | "clean" | "imf1" | "imf2" | "imf3";
+
+export interface Hello {
+  type: "hello";
+  run: number;
+  history_s: number;
+  steps_per_mv: number;
+  source: {
+    board: string;
+    link: string;
+    adc: string;
+    method: string;
+    fs: number;
+    output: string | null;
+    filtered_delay: number;
+    clean_delay: number;
+  };
+}
+
+export interface Status {
+  type: "status";
+  link: "up" | "silent" | "unplugged";
+  measured_fs: number | null;
+  heart_rate: number | null;
+  lost_samples: number;
+  gaps: number;
+  damaged_frames: number;
+  dropped_frames: number;
+  restarts: number;
+  checked: number;
+  mismatches: number;
+  lead_off: boolean;
+  adc_fault: boolean;
+  saturated: boolean;
+}
+
+export interface Levels {
+  resolution_hz: number;
+  db: number[];
+}
+
+export interface Quality {
+  type: "quality";
+  sample: number;
+  raw: Levels | null;
+  clean: Levels | null;
+  mains: { hz: number; rms_uv: number } | null;
+  beats: number;
+  gross: number;
+  baseline: number;
+  pq: number;
+  st: number;
+}
+
+export type Span =
+  | { type: "gap"; start: number; samples: number; exact: boolean }
+  | { type: "lead_off"; start: number; samples: number };
+
+export interface Note {
+  type: "marker" | "notice";
+  sample: number;
+  text: string;
+}
+
+export type Message =
+  | Hello
+  | Status
+  | Quality
+  | Span
+  | Note
+  | { type: "samples"; trace: Trace; start: number; steps: (number | null)[] }
+  | { type: "arrival"; start: number; unix_ms: number }
+  | { type: "beat"; sample: number }
+  | { type: "end" };

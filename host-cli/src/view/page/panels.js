@@ -1,0 +1,143 @@
+// What each of the panels shows.
+
+/** @import { Trace } from "./messages.js" */
+/** @import { Recording } from "./recording.js" */
+/** @import { Outline } from "./ring.js" */
+/** @import { Viewport } from "./viewport.js" */
+
+import { clock } from "./dom.js";
+import { Strip } from "./strip.js";
+import { PX_PER_MM } from "./viewport.js";
+
+/** Half the height of an IMF's strip is one of these, in µV. */
+const IMF_RANGES = [1, 2, 5, 10, 20, 50, 100, 200, 500, 1e3, 2e3, 5e3, 1e4, 1e5];
+
+/**
+ * @typedef {object} Layout
+ * @property {Trace} trace Drawn on top, and kept in view.
+ * @property {boolean} [late] It comes by way of the board's filter bank.
+ * @property {Trace[]} [companions] Drawn under it, on its scale.
+ * @property {boolean} [overRaw] The raw trace lies behind it, less its offset.
+ * @property {number} [imf] It is this IMF, with a scale of its own.
+ * @property {boolean} [leading] It carries the beats and the names.
+ * @property {boolean} [times] It carries a time axis.
+ */
+
+class Panel {
+  #centre = 0;
+  #rawOffset = 0;
+  #range = IMF_RANGES[0];
+
+  /**
+   * @param {string} id
+   * @param {Layout} layout
+   */
+  constructor(id, layout) {
+    this.strip = new Strip(id);
+    this.layout = layout;
+  }
+
+  /**
+   * @param {Viewport} viewport
+   * @param {Recording} recording
+   */
+  draw(viewport, recording) {
+    const { strip, layout } = this;
+    strip.begin(layout.late ? viewport.lateEnd : viewport.end, viewport.pxPerSample);
+    strip.spans(recording, Boolean(layout.leading));
+    const outline = strip.outline(recording.trace(layout.trace));
+    if (layout.imf) this.#drawImf(outline, recording);
+    else this.#drawOnPaper(outline, recording, viewport.mmPerMv * PX_PER_MM);
+    if (layout.leading) strip.beats(recording);
+    if (layout.times) strip.times(recording.fs);
+    recording.notes.forEach(({ type, sample, text }, i) => {
+      const row = strip.height - 10 - 14 * (i % 2);
+      if (type === "marker") strip.flag(sample, layout.leading ? text : "", "marker", row);
+    });
+    if (viewport.cursor !== null) this.#drawCursor(viewport.cursor, recording);
+    if (layout.late && !layout.imf && !recording.ended) this.#explainWait(viewport, recording);
+  }
+
+  /**
+   * @param {Outline} outline
+   * @param {Recording} recording
+   * @param {number} pxPerMv
+   */
+  #drawOnPaper(outline, recording, pxPerMv) {
+    const { strip, layout } = this;
+    const values = attached(outline, recording);
+    this.#centre = strip.centre(values, pxPerMv, this.#centre);
+    const { middle } = strip;
+    const y = (/** @type {number} */ millivolts) => middle - (millivolts - this.#centre) * pxPerMv;
+    if (layout.overRaw && values.length) {
+      const raw = strip.outline(recording.trace("raw"));
+      const offset = mean(attached(raw, recording)) - mean(values);
+      if (Math.abs(offset - this.#rawOffset) * pxPerMv > strip.height / 8) this.#rawOffset = offset;
+      strip.trace(raw, (millivolts) => y(millivolts - this.#rawOffset), "faint", 1);
+    }
+    for (const trace of layout.companions ?? []) strip.trace(strip.outline(recording.trace(trace)), y, trace, 1);
+    strip.trace(outline, y, layout.trace, layout.leading ? 1.5 : 1);
+    strip.levels(this.#centre, pxPerMv);
+  }
+
+  /**
+   * @param {Outline} outline
+   * @param {Recording} recording
+   */
+  #drawImf(outline, recording) {
+    const { strip } = this;
+    const peak = 1000 * attached(outline, recording).reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+    if (peak > this.#range || peak < 0.3 * this.#range) this.#range = IMF_RANGES.find((range) => range >= peak) ?? this.#range;
+    const range = this.#range;
+    strip.trace(outline, (millivolts) => (strip.height / 2) * (1 - (1000 * millivolts) / range), "imf", 1);
+    strip.label(`IMF ${this.layout.imf}  ±${range < 1000 ? `${range} µV` : `${range / 1000} mV`}`, 4, 8);
+  }
+
+  /**
+   * @param {number} cursor
+   * @param {Recording} recording
+   */
+  #drawCursor(cursor, recording) {
+    const value = recording.trace(this.layout.trace).at(cursor);
+    const reading = Number.isNaN(value) ? "" : `${value.toFixed(3)} mV`;
+    const time = this.layout.leading ? `${clock(cursor / recording.fs, 3)}  ` : "";
+    this.strip.flag(cursor, time + reading, "text", this.layout.imf ? 8 : 24);
+  }
+
+  /**
+   * @param {Viewport} viewport
+   * @param {Recording} recording
+   */
+  #explainWait({ lateEnd, paused }, recording) {
+    const { strip } = this;
+    if (lateEnd > 0 && recording.trace(this.layout.trace).end > Math.max(0, strip.from)) return;
+    const wait = lateEnd < 0 && !paused ? `: ${Math.ceil(-lateEnd / recording.fs)} s` : "";
+    strip.label(`Waiting for the filter bank${wait}`, strip.width / 2, strip.height / 2, 0.5);
+  }
+}
+
+/**
+ * The values that were taken with every electrode on. The others must not set a scale.
+ * @param {Outline} outline
+ * @param {Recording} recording
+ */
+function attached({ samples, millivolts }, { spans }) {
+  const off = spans.filter((span) => span.type === "lead_off" && span.start + span.samples > samples[0]);
+  const isOff = (/** @type {number} */ n) => off.some((span) => n >= span.start && n < span.start + span.samples);
+  return millivolts.filter((value, i) => !Number.isNaN(value) && !isOff(samples[i]));
+}
+
+/** @param {number[]} values */
+function mean(values) {
+  return values.reduce((sum, value) => sum + value, 0) / values.length;
+}
+
+export const PANELS = [
+  new Panel("causal", { trace: "causal", leading: true }),
+  new Panel("raw", { trace: "raw", times: true }),
+  new Panel("clean", { trace: "clean", late: true, leading: true, overRaw: true }),
+  new Panel("envelopes", { trace: "filtered", late: true, times: true, companions: ["upper", "lower", "mean"] }),
+  new Panel("imf1", { trace: "imf1", late: true, imf: 1 }),
+  new Panel("imf2", { trace: "imf2", late: true, imf: 2 }),
+  new Panel("imf3", { trace: "imf3", late: true, imf: 3 }),
+];

@@ -1,0 +1,117 @@
+// Everything in words and figures: the header, the heart rate, the delays, the link and the log.
+
+/** @import { Note } from "./messages.js" */
+/** @import { Recording } from "./recording.js" */
+/** @import { Viewport } from "./viewport.js" */
+
+import { clock, element, find, setChildren, setText } from "./dom.js";
+import { warnings } from "./warnings.js";
+
+/** How late the causal filter makes a QRS complex. */
+const CAUSAL_FILTER_MS = 6;
+
+/** @type {Note[]} */
+let listed = [];
+
+/**
+ * @param {Viewport} viewport
+ * @param {boolean} connected
+ * @param {number} lateMs From the oldest sample of the newest block to its drawing.
+ */
+export function showFigures(viewport, connected, lateMs) {
+  const { live } = viewport;
+  const flowing = connected && live !== null && !live.ended && (live.status?.link ?? "up") === "up";
+  showState(viewport, connected, flowing);
+  if (!live) return;
+  const { source } = live.hello;
+  setText("elapsed", clock(live.now / live.fs));
+  setText("output", source.output === null ? "Not recording" : `${live.ended ? "Recorded" : "Recording"} to ${source.output}`);
+  setText("source", `${source.board} · ${source.adc} · ${Number(live.fs.toFixed(3))} Hz`);
+  setText("method", source.method);
+  showRate(live, flowing);
+  showDelays(viewport, live, flowing, lateMs);
+  setChildren("warnings", warnings(live, connected).map(([tone, title, advice]) =>
+    element("li", tone, title, advice ? element("small", "", advice) : "")));
+  setChildren("link", linkRows(live).flatMap(([name, value, tone = ""]) =>
+    [element("dt", "", name), element("dd", tone, value)]));
+  if (listed !== live.notes) showLog(live);
+}
+
+/**
+ * @param {Viewport} viewport
+ * @param {boolean} connected
+ * @param {boolean} flowing
+ */
+function showState({ live, paused }, connected, flowing) {
+  /** @type {[boolean | undefined, string, string][]} */
+  const states = [
+    [live?.ended, "Ended", ""],
+    [!connected, "Reconnecting", "alarm"],
+    [!live, "Connecting", ""],
+    [!flowing, "No signal", "alarm"],
+    [paused, "Display paused", "caution"],
+  ];
+  const [, name, tone] = states.find(([holds]) => holds) ?? [true, "Live", "good"];
+  setText("state", name);
+  find("state", HTMLElement).className = `pill ${tone}`;
+  document.body.classList.toggle("stale", !flowing && !paused && !live?.ended);
+}
+
+/**
+ * A rate that may be out of date is not shown.
+ * @param {Recording} live
+ * @param {boolean} flowing
+ */
+function showRate({ status, beats, fs }, flowing) {
+  const rate = flowing && !status?.lead_off ? status?.heart_rate : null;
+  setText("heart-rate", rate ? rate.toFixed(0) : "–");
+  const [before, last] = beats.slice(-2);
+  setText("interval", rate && last ? `last RR ${Math.round((1000 * (last - before)) / fs)} ms` : "rate unavailable");
+}
+
+/**
+ * @param {Viewport} viewport
+ * @param {Recording} live
+ * @param {boolean} flowing
+ * @param {number} lateMs
+ */
+function showDelays(viewport, live, flowing, lateMs) {
+  const describe = (/** @type {number} */ end, /** @type {number} */ extraMs) => {
+    if (viewport.paused || !flowing) return `until ${clock(end / live.fs, 1)}`;
+    const ms = (1000 * (live.now - end)) / live.fs + extraMs;
+    return ms < 1000 ? `${Math.round(ms)} ms late` : `${(ms / 1000).toFixed(1)} s late`;
+  };
+  setText("raw-delay", describe(viewport.end, lateMs));
+  setText("causal-delay", describe(viewport.end, lateMs + CAUSAL_FILTER_MS));
+  for (const panel of ["clean", "envelopes", "imfs"]) setText(`${panel}-delay`, describe(viewport.lateEnd, 0));
+}
+
+/**
+ * @param {Recording} live
+ * @returns {[name: string, value: string, tone?: string][]}
+ */
+function linkRows({ status, hello }) {
+  if (!status) return [];
+  const count = (/** @type {number} */ n) => n.toLocaleString("en");
+  const caution = (/** @type {number} */ n) => (n ? "caution" : "");
+  const { lost_samples: lost, gaps, mismatches, checked } = status;
+  return [
+    ["Port", `${hello.source.link}, ${status.link}`, status.link === "up" ? "" : "alarm"],
+    ["Measured rate", status.measured_fs ? `${status.measured_fs.toFixed(2)} Hz` : "–"],
+    ["Lost samples", gaps ? `${count(lost)} in ${count(gaps)} ${gaps === 1 ? "gap" : "gaps"}` : "0", caution(gaps)],
+    ["Damaged frames", count(status.damaged_frames), caution(status.damaged_frames)],
+    ["Dropped frames", count(status.dropped_frames), caution(status.dropped_frames)],
+    ["Restarts", count(status.restarts), caution(status.restarts)],
+    ["Model check", checked ? `${count(mismatches)} of ${count(checked)} differ` : "–", mismatches ? "alarm" : ""],
+  ];
+}
+
+/** @param {Recording} live */
+function showLog({ notes, fs }) {
+  listed = notes;
+  setChildren("log", notes.toReversed().map(({ type, sample, text }) => {
+    const button = element("button", "", element("time", "", clock(sample / fs, 1)), element("span", type, text));
+    button.dataset.sample = String(sample);
+    return element("li", "", button);
+  }));
+}

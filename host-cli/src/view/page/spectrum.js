@@ -1,0 +1,46 @@
+/** @import { Quality } from "./messages.js" */
+
+import { Surface, colour } from "./dom.js";
+
+const TOP_DB = 60;
+const BOTTOM_DB = -20;
+const HIGHEST_HZ = 130;
+const MARGIN = { left: 24, top: 6, bottom: 16 };
+
+const surface = new Surface("spectrum");
+
+/**
+ * @param {Quality | undefined} quality
+ * @param {number} fs
+ */
+export function drawSpectrum(quality, fs) {
+  const pen = surface.clear();
+  const { width } = surface;
+  const [floor, highest] = [surface.height - MARGIN.bottom, Math.min(HIGHEST_HZ, fs / 2)];
+  const x = (/** @type {number} */ hz) => MARGIN.left + (hz / highest) * (width - MARGIN.left);
+  const y = (/** @type {number} */ db) =>
+    Math.min(floor, floor - ((db - BOTTOM_DB) / (TOP_DB - BOTTOM_DB)) * (floor - MARGIN.top));
+
+  pen.textAlign = "right";
+  for (let db = BOTTOM_DB; db <= TOP_DB; db += 20) {
+    pen.fillStyle = colour("edge");
+    pen.fillRect(MARGIN.left, Math.round(y(db)), width, 1);
+    pen.fillStyle = colour("quiet");
+    pen.fillText(String(db).replace("-", "−"), MARGIN.left - 4, y(db));
+  }
+  pen.textAlign = "center";
+  for (let hz = 0; x(hz) < width - 16; hz += 20) {
+    pen.fillStyle = colour("edge");
+    pen.fillRect(Math.round(x(hz)), MARGIN.top, 1, floor - MARGIN.top);
+    pen.fillStyle = colour("quiet");
+    pen.fillText(x(hz + 20) < width - 16 ? String(hz) : `${hz} Hz`, x(hz), floor + 10);
+  }
+  for (const trace of /** @type {const} */ (["raw", "clean"])) {
+    const levels = quality?.[trace];
+    pen.beginPath();
+    levels?.db.forEach((db, bin) => pen.lineTo(x(bin * levels.resolution_hz), y(db)));
+    pen.strokeStyle = colour(trace);
+    pen.lineWidth = 1.2;
+    pen.stroke();
+  }
+}

@@ -1,0 +1,97 @@
+/** @import { Message } from "./messages.js" */
+
+import { Recording } from "./recording.js";
+
+/** As the grid in style.css. */
+export const PX_PER_MM = 4;
+
+/** Which part of the recording is on screen, and at what scale. */
+export class Viewport {
+  mmPerSecond = 25;
+  mmPerMv = 10;
+  /** Of the panels, in pixels. */
+  width = 0;
+  /** Whether every panel shows the same time. */
+  aligned = false;
+  /** The sample that was clicked on. @type {number | null} */
+  cursor = null;
+  /** @type {Recording | null} */
+  live = null;
+  /** @type {{recording: Recording, end: number, delay: number} | null} */
+  #pause = null;
+
+  get paused() {
+    return this.#pause !== null;
+  }
+
+  get shown() {
+    return this.#pause?.recording ?? this.live;
+  }
+
+  get pxPerSample() {
+    return (this.mmPerSecond * PX_PER_MM) / (this.live?.fs ?? 1);
+  }
+
+  /** The sample at the right edge of the raw and the causal trace. */
+  get end() {
+    if (this.#pause) return this.#pause.end;
+    return this.aligned ? this.lateEnd : (this.live?.now ?? 0);
+  }
+
+  /** The same for the other panels. @returns {number} */
+  get lateEnd() {
+    if (this.#pause) return this.#pause.end - (this.aligned ? 0 : this.#pause.delay);
+    return this.live ? this.live.now - this.live.delay : 0;
+  }
+
+  /** How far `end` can be scrolled. */
+  get range() {
+    const { now = 0, oldest = 0 } = this.shown ?? {};
+    return { least: Math.min(now, oldest + this.width / this.pxPerSample), most: now };
+  }
+
+  /** @param {Message} message */
+  take(message) {
+    if (message.type === "hello" && message.run !== this.live?.hello.run) {
+      this.live = new Recording(message);
+      this.resume();
+    }
+    this.live?.take(message);
+    this.#pause?.recording.take(message);
+  }
+
+  pause() {
+    if (this.live) this.#pause ??= { recording: this.live.hold(), end: this.end, delay: this.live.delay };
+  }
+
+  resume() {
+    this.#pause = null;
+    this.cursor = null;
+  }
+
+  /** @param {number} end */
+  scrollTo(end) {
+    this.pause();
+    const { least, most } = this.range;
+    if (this.#pause) this.#pause.end = Math.max(least, Math.min(most, end));
+  }
+
+  /** @param {number} pixels Towards the present. */
+  scrollBy(pixels) {
+    if (this.paused || pixels < 0) this.scrollTo(this.end + pixels / this.pxPerSample);
+  }
+
+  /**
+   * Pauses with `sample` in the middle of every panel, if it is still held.
+   * @param {number} sample
+   */
+  visit(sample) {
+    const holds = (/** @type {Recording | null} */ part) => part && sample >= part.oldest && sample <= part.now;
+    if (!holds(this.shown)) {
+      if (!holds(this.live)) return;
+      this.resume();
+    }
+    this.aligned = true;
+    this.scrollTo(sample + this.width / this.pxPerSample / 2);
+  }
+}

@@ -1,0 +1,145 @@
+//! The page's files, its stream of events, and the way back for markers.
+
+use super::http::{BAD_REQUEST, Refusal, Request, UNAVAILABLE, respond};
+use super::journal::Journal;
+use super::message::{Message, unix_ms};
+use crate::commands::stream::feed::{Marker, Source};
+use serde::Deserialize;
+use std::io::{self, Write};
+use std::net::{TcpListener, TcpStream};
+use std::sync::Arc;
+use std::sync::mpsc::SyncSender;
+use std::thread;
+use std::time::{Duration, SystemTime};
+
+/// Leaves the recorder its file descriptors.
+const MOST_CONNECTIONS: usize = 64;
+/// A browser that takes nothing for this long is dropped. It reconnects by itself.
+const WRITE_PATIENCE: Duration = Duration::from_secs(10);
+/// An empty event after this long tells each end that the other is there.
+const HEARTBEAT: Duration = Duration::from_secs(1);
+const LONGEST_MARKER: usize = 80;
+
+macro_rules! page_files {
+    ($($name:literal),* $(,)?) => { &[$(($name, include_str!(concat!("page/", $name)))),*] };
+}
+
+const FILES: &[(&str, &str)] = page_files![
+    "index.html", "style.css", "icon.svg", "connection.js", "controls.js", "dom.js", "main.js",
+    "panels.js", "recording.js", "ring.js", "sidebar.js", "spectrum.js", "strip.js", "viewport.js",
+    "warnings.js",
+];
+
+struct Server {
+    run: u64,
+    hello: String,
+    journal: Arc<Journal>,
+    markers: SyncSender<Marker>,
+}
+
+/// Serves `listener` until the program ends.
+pub fn spawn(
+    listener: TcpListener,
+    source: &Source,
+    journal: Arc<Journal>,
+    markers: SyncSender<Marker>,
+) -> io::Result<()> {
+    let run = unix_ms(SystemTime::now());
+    let hello = Message::hello(run, source).json();
+    let server = Arc::new(Server { run, hello, journal, markers });
+    let accept = move || {
+        for stream in listener.incoming() {
+            match stream {
+                Ok(stream) => server.admit(stream),
+                Err(_) => thread::sleep(Duration::from_millis(100)),
+            }
+        }
+    };
+    thread::Builder::new().name("view server".into()).spawn(accept).map(drop)
+}
+
+impl Server {
+    /// A connection that fails concerns its browser alone, so its error goes nowhere.
+    fn admit(self: &Arc<Self>, stream: TcpStream) {
+        if Arc::strong_count(self) > MOST_CONNECTIONS {
+            let _ = Refusal(UNAVAILABLE, "too many pages are open; close some").send(&stream);
+            return;
+        }
+        let server = Arc::clone(self);
+        let _ = thread::Builder::new().name("view browser".into()).spawn(move || {
+            stream.set_nodelay(true)?;
+            stream.set_write_timeout(Some(WRITE_PATIENCE))?;
+            server.answer(&stream).unwrap_or_else(|refusal| refusal.send(&stream))
+        });
+    }
+
+    fn answer(&self, stream: &TcpStream) -> Result<io::Result<()>, Refusal> {
+        let request = Request::read(stream)?;
+        request.check_sender()?;
+        Ok(match (request.method.as_str(), request.path.as_str()) {
+            ("GET", "/events") => self.send_events(stream, &request.query),
+            ("POST", "/markers") => {
+                self.place_marker(&request)?;
+                respond(stream, "202 Accepted", "text/plain", Some(""))
+            }
+            ("GET", path) => {
+                let (kind, text) = file(path).ok_or(Refusal("404 Not Found", "there is no such page"))?;
+                respond(stream, "200 OK", kind, Some(text))
+            }
+            _ => return Err(Refusal("501 Not Implemented", "use GET, or POST to /markers")),
+        })
+    }
+
+    /// Each event is a list of messages. Its id, given back as `after=ID`, resumes behind it.
+    fn send_events(&self, mut stream: &TcpStream, query: &str) -> io::Result<()> {
+        let after = query.strip_prefix(&format!("after={}-", self.run));
+        let mut reader = self.journal.reader(after.and_then(|n| n.parse().ok()).unwrap_or(0));
+        respond(stream, "200 OK", "text/event-stream", None)?;
+        let mut next = Some(vec![self.hello.as_str().into()]);
+        while let Some(batch) = next {
+            let (run, position, messages) = (self.run, reader.position(), batch.join(","));
+            stream.write_all(format!("id: {run}-{position}\ndata: [{messages}]\n\n").as_bytes())?;
+            next = reader.next(HEARTBEAT);
+        }
+        Ok(())
+    }
+
+    fn place_marker(&self, request: &Request) -> Result<(), Refusal> {
+        #[derive(Deserialize)]
+        #[serde(deny_unknown_fields)]
+        struct Placed {
+            text: String,
+            sample: Option<u64>,
+        }
+
+        // A form on another site cannot send this type.
+        if !request.header("content-type").any(|kind| kind.starts_with("application/json")) {
+            return Err(Refusal("415 Unsupported Media Type", "send Content-Type: application/json"));
+        }
+        let Placed { text, sample } = serde_json::from_slice(&request.body).map_err(|_| {
+            Refusal(BAD_REQUEST, r#"send {"text": "a name"}, with a whole "sample" unless it is now"#)
+        })?;
+        let text = text.trim().to_owned();
+        if !(1..=LONGEST_MARKER).contains(&text.chars().count()) || text.contains(char::is_control) {
+            return Err(Refusal(BAD_REQUEST, "a marker's name is one line of 1 to 80 characters"));
+        }
+        if sample.is_some_and(|sample| sample >= self.journal.samples()) {
+            return Err(Refusal(BAD_REQUEST, "that sample has not been recorded yet"));
+        }
+        (self.markers.try_send(Marker { sample, text }))
+            .map_err(|_| Refusal(UNAVAILABLE, "the recording takes no marker now"))
+    }
+}
+
+/// The media type and text of one of the page's files.
+fn file(path: &str) -> Option<(&'static str, &'static str)> {
+    let wanted = if path == "/" { "index.html" } else { path.strip_prefix('/')? };
+    let (name, text) = FILES.iter().find(|(name, _)| *name == wanted)?;
+    let kind = match name.rsplit('.').next() {
+        Some("html") => "text/html",
+        Some("css") => "text/css",
+        Some("svg") => "image/svg+xml",
+        _ => "text/javascript",
+    };
+    Some((kind, text))
+}
