@@ -14,7 +14,7 @@ mod manual;
 mod noise;
 mod ports;
 mod reproduce;
-mod stream;
+pub mod stream;
 mod verify;
 mod verilog;
 

@@ -43,7 +43,12 @@ impl Request {
             match (stream.set_read_timeout(Some(left))).and_then(|()| stream.read(&mut piece)) {
                 Ok(count @ 1..) => bytes.extend_from_slice(&piece[..count]),
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
-                _ => return Err(Refusal("408 Request Timeout", "the request is not complete")),
+                _ => {
+                    return Err(Refusal(
+                        "408 Request Timeout",
+                        "the request is not complete",
+                    ));
+                }
             }
             if bytes.len() > MOST_BYTES {
                 return Err(TOO_LARGE);
@@ -99,12 +104,19 @@ impl Request {
         let hosts: Vec<&str> = self.header("host").collect();
         let host = match hosts[..] {
             [host] if is_loopback(host) => host,
-            _ => return Err(Refusal(FORBIDDEN, "open this page as localhost or 127.0.0.1")),
+            _ => {
+                return Err(Refusal(
+                    FORBIDDEN,
+                    "open this page as localhost or 127.0.0.1",
+                ));
+            }
         };
         let foreign_origin = |origin: &str| origin.strip_prefix("http://") != Some(host);
         // A plain GET carries no Origin. A link from elsewhere may still lead to the page itself.
         let foreign_site = |site: &str| !matches!(site, "same-origin" | "none") && self.path != "/";
-        if self.header("origin").any(foreign_origin) || self.header("sec-fetch-site").any(foreign_site) {
+        if self.header("origin").any(foreign_origin)
+            || self.header("sec-fetch-site").any(foreign_site)
+        {
             return Err(Refusal(FORBIDDEN, "requests from other sites are refused"));
         }
         Ok(())
@@ -120,8 +132,14 @@ fn is_loopback(host: &str) -> bool {
 }
 
 /// Without a `body`, the caller goes on to write one that ends with the connection.
-pub fn respond(mut stream: &TcpStream, status: &str, kind: &str, body: Option<&str>) -> io::Result<()> {
-    let mut response = format!("HTTP/1.1 {status}\r\n{HEADERS}Content-Type: {kind}; charset=utf-8\r\n");
+pub fn respond(
+    mut stream: &TcpStream,
+    status: &str,
+    kind: &str,
+    body: Option<&str>,
+) -> io::Result<()> {
+    let mut response =
+        format!("HTTP/1.1 {status}\r\n{HEADERS}Content-Type: {kind}; charset=utf-8\r\n");
     response += &match body {
         Some(body) => format!("Content-Length: {}\r\n\r\n{body}", body.len()),
         None => "\r\n".to_owned(),

@@ -37,7 +37,11 @@ impl Imfs {
     }
 
     pub fn push(&mut self, start: u64, filtered: &[f64], mean: &[f64]) -> Option<Piece> {
-        let first_sift: Vec<f64> = filtered.iter().zip(mean).map(|(x, mean)| x - mean).collect();
+        let first_sift: Vec<f64> = filtered
+            .iter()
+            .zip(mean)
+            .map(|(x, mean)| x - mean)
+            .collect();
         self.filtered.push(start, &filtered[..first_sift.len()]);
         self.first_sift.push(start, &first_sift);
         let settled = self.filtered.end().saturating_sub(self.margin);

@@ -100,8 +100,8 @@ impl Journal {
 
 impl State {
     fn trim(&mut self, now: Instant) {
-        while let Some(old) = (self.recent)
-            .pop_front_if(|old| self.bytes > MOST_BYTES || now - old.written > HISTORY)
+        while let Some(old) =
+            (self.recent).pop_front_if(|old| self.bytes > MOST_BYTES || now - old.written > HISTORY)
         {
             self.bytes -= old.json.len();
             if old.lasting {
@@ -174,7 +174,9 @@ mod tests {
         let mut reader = journal.reader(after);
         let messages = std::iter::from_fn(|| reader.next(Duration::ZERO)).flatten();
         let parsed = messages.map(|json| serde_json::from_str::<serde_json::Value>(&json).unwrap());
-        parsed.filter_map(|message| message["sample"].as_u64()).collect()
+        parsed
+            .filter_map(|message| message["sample"].as_u64())
+            .collect()
     }
 
     #[test]
@@ -205,7 +207,14 @@ mod tests {
             journal.append(&[Message::Notice { sample, text }]);
         }
         let state = journal.lock();
-        assert!(state.recent.iter().map(|entry| entry.json.len()).sum::<usize>() <= MOST_BYTES);
+        assert!(
+            state
+                .recent
+                .iter()
+                .map(|entry| entry.json.len())
+                .sum::<usize>()
+                <= MOST_BYTES
+        );
         assert_eq!(state.lasting.len(), MOST_LASTING);
     }
 }

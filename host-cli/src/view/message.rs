@@ -42,12 +42,30 @@ pub enum Message {
         steps: Vec<Option<i64>>,
     },
     /// When the raw samples from `start` on reached the host.
-    Arrival { start: u64, unix_ms: u64 },
-    Gap { start: u64, samples: u64, exact: bool },
-    LeadOff { start: u64, samples: u64 },
-    Beat { sample: u64 },
-    Marker { sample: u64, text: String },
-    Notice { sample: u64, text: String },
+    Arrival {
+        start: u64,
+        unix_ms: u64,
+    },
+    Gap {
+        start: u64,
+        samples: u64,
+        exact: bool,
+    },
+    LeadOff {
+        start: u64,
+        samples: u64,
+    },
+    Beat {
+        sample: u64,
+    },
+    Marker {
+        sample: u64,
+        text: String,
+    },
+    Notice {
+        sample: u64,
+        text: String,
+    },
     Status(Value),
     Quality(Quality),
     End,
@@ -75,7 +93,11 @@ impl Message {
     pub fn samples(trace: Trace, start: u64, millivolts: &[f64]) -> Self {
         let step = |mv: &f64| mv.is_finite().then(|| (mv * STEPS_PER_MV).round() as i64);
         let steps = millivolts.iter().map(step).collect();
-        Self::Samples { trace, start, steps }
+        Self::Samples {
+            trace,
+            start,
+            steps,
+        }
     }
 
     pub fn status(status: &Status) -> Self {
@@ -103,5 +125,7 @@ impl Message {
 }
 
 pub fn unix_ms(time: SystemTime) -> u64 {
-    time.duration_since(UNIX_EPOCH).unwrap_or_default().as_millis() as u64
+    time.duration_since(UNIX_EPOCH)
+        .unwrap_or_default()
+        .as_millis() as u64
 }

@@ -63,7 +63,9 @@ impl ViewArgs {
             && has_desktop()
             && let Err(error) = open::that_detached(&address)
         {
-            warn(format_args!("no browser could be started ({error}); open {address} yourself"));
+            warn(format_args!(
+                "no browser could be started ({error}); open {address} yourself"
+            ));
         }
         Ok(Some(view))
     }
@@ -85,7 +87,9 @@ fn listen(port: Option<u16>) -> Result<TcpListener> {
 fn has_desktop() -> bool {
     let is_set = |name| std::env::var_os(name).is_some_and(|value| !value.is_empty());
     std::io::stderr().is_terminal()
-        && (cfg!(any(windows, target_os = "macos")) || is_set("DISPLAY") || is_set("WAYLAND_DISPLAY"))
+        && (cfg!(any(windows, target_os = "macos"))
+            || is_set("DISPLAY")
+            || is_set("WAYLAND_DISPLAY"))
 }
 
 /// The page being served. Dropping it tells the browsers that the stream has ended.

@@ -34,13 +34,17 @@ impl Publisher {
     /// Runs until the recorder lets go of the queue.
     pub fn run(mut self, queue: Receiver<(Update, SystemTime)>) {
         for (update, time) in queue {
-            let urgent = matches!(update, Update::Raw { .. } | Update::Status(_) | Update::Marker(_));
+            let urgent = matches!(
+                update,
+                Update::Raw { .. } | Update::Status(_) | Update::Marker(_)
+            );
             self.take(update, time);
             // The rest rides along with these, which saves the browsers' threads a wake-up each.
             if urgent {
                 self.publish();
             }
-            self.messages.extend(self.monitor.poll().map(Message::Quality));
+            self.messages
+                .extend(self.monitor.poll().map(Message::Quality));
         }
         let last = self.imfs.finish();
         self.send_imfs(last);
@@ -56,7 +60,12 @@ impl Publisher {
 
     fn take(&mut self, update: Update, time: SystemTime) {
         match update {
-            Update::Raw { start, raw, causal, lead_off } => {
+            Update::Raw {
+                start,
+                raw,
+                causal,
+                lead_off,
+            } => {
                 let (samples, unix_ms) = (raw.len() as u64, unix_ms(time));
                 self.now = start + samples;
                 self.send(Trace::Raw, start, &raw);
@@ -69,11 +78,25 @@ impl Publisher {
                     self.monitor.push_raw(start, &raw);
                 }
             }
-            Update::Gap { start, samples, exact } => {
+            Update::Gap {
+                start,
+                samples,
+                exact,
+            } => {
                 self.now = start + samples;
-                self.messages.push(Message::Gap { start, samples, exact });
+                self.messages.push(Message::Gap {
+                    start,
+                    samples,
+                    exact,
+                });
             }
-            Update::Lanes { start, filtered, upper, lower, mean } => {
+            Update::Lanes {
+                start,
+                filtered,
+                upper,
+                lower,
+                mean,
+            } => {
                 self.send(Trace::Filtered, start, &filtered);
                 self.send(Trace::Upper, start, &upper);
                 self.send(Trace::Lower, start, &lower);
@@ -94,14 +117,18 @@ impl Publisher {
                 sample: marker.sample.unwrap_or(self.now),
                 text: marker.text,
             }),
-            Update::Notice(text) => self.messages.push(Message::Notice { sample: self.now, text }),
+            Update::Notice(text) => self.messages.push(Message::Notice {
+                sample: self.now,
+                text,
+            }),
             Update::Status(status) => self.messages.push(Message::status(&status)),
         }
     }
 
     fn send(&mut self, trace: Trace, start: u64, millivolts: &[f64]) {
         if !millivolts.is_empty() {
-            self.messages.push(Message::samples(trace, start, millivolts));
+            self.messages
+                .push(Message::samples(trace, start, millivolts));
         }
     }
 

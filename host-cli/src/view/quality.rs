@@ -110,7 +110,9 @@ impl Monitor {
 
     fn judge_beats(&mut self) -> Totals {
         let end = self.raw.end();
-        let (first, signal) = self.raw.since(end.saturating_sub((MONITOR_S * self.fs) as u64));
+        let (first, signal) = self
+            .raw
+            .since(end.saturating_sub((MONITOR_S * self.fs) as u64));
         self.beats.retain(|&beat| beat >= first);
         let whole = |beat: &&u64| **beat + (BEAT_TAIL_S * self.fs) as u64 <= end;
         let beats: Vec<usize> = (self.beats.iter().filter(whole))
@@ -136,7 +138,9 @@ fn mains(spectrum: &Spectrum) -> Option<Mains> {
     let line = |hz: f64| {
         let within = |width: f64| {
             let bins = spectrum.bins().filter(|(at, _)| (at - hz).abs() <= width);
-            bins.fold((0.0, 0.0), |(sum, count), (_, density)| (sum + density, count + 1.0))
+            bins.fold((0.0, 0.0), |(sum, count), (_, density)| {
+                (sum + density, count + 1.0)
+            })
         };
         let ((peak, peak_bins), (all, all_bins)) = (within(LINE_HZ), within(3.0 * LINE_HZ));
         let background = (all - peak) / (all_bins - peak_bins) * peak_bins;
@@ -170,9 +174,15 @@ mod tests {
     fn hum_is_named_and_measured_under_an_electrode_offset() {
         let offset = |signal: &mut [f64]| signal.iter_mut().for_each(|x| *x += 300.0);
         for hz in [50.0, 60.0] {
-            let found = quality(1000.0, Noise::NONE.hum(0.2, hz), offset).mains.unwrap();
+            let found = quality(1000.0, Noise::NONE.hum(0.2, hz), offset)
+                .mains
+                .unwrap();
             assert_eq!(found.hz, hz);
-            assert!((found.rms_uv - 200.0 / 2f64.sqrt()).abs() < 5.0, "{}", found.rms_uv);
+            assert!(
+                (found.rms_uv - 200.0 / 2f64.sqrt()).abs() < 5.0,
+                "{}",
+                found.rms_uv
+            );
         }
     }
 
@@ -182,7 +192,11 @@ mod tests {
             let quiet = quality(fs, Noise::NONE, |_| {});
             assert!(quiet.beats >= 9);
             assert!(quiet.mains.is_none_or(|mains| mains.rms_uv < 5.0));
-            assert_eq!([quiet.gross, quiet.baseline, quiet.pq, quiet.st], [0; 4], "{fs} Hz");
+            assert_eq!(
+                [quiet.gross, quiet.baseline, quiet.pq, quiet.st],
+                [0; 4],
+                "{fs} Hz"
+            );
         }
     }
 
@@ -194,6 +208,10 @@ mod tests {
 
     #[test]
     fn no_spectrum_spans_a_gap() {
-        assert!(quality(360.0, Noise::NONE, |signal| signal[3400] = f64::NAN).raw.is_none());
+        assert!(
+            quality(360.0, Noise::NONE, |signal| signal[3400] = f64::NAN)
+                .raw
+                .is_none()
+        );
     }
 }

@@ -10,7 +10,11 @@ impl Recent {
     /// Holds at least the last `keep` samples.
     pub fn new(keep: usize) -> Self {
         let values = Vec::new();
-        Self { values, end: 0, keep }
+        Self {
+            values,
+            end: 0,
+            keep,
+        }
     }
 
     /// Whatever is skipped before `start` is missing.
@@ -20,7 +24,8 @@ impl Recent {
         }
         match start.checked_sub(self.end) {
             Some(hole) if hole <= self.keep as u64 => {
-                self.values.resize(self.values.len() + hole as usize, f64::NAN);
+                self.values
+                    .resize(self.values.len() + hole as usize, f64::NAN);
             }
             _ => self.values.clear(),
         }
@@ -36,12 +41,20 @@ impl Recent {
     /// What is held from sample `from` on, and the number of its first sample.
     pub fn since(&self, from: u64) -> (u64, &[f64]) {
         let count = self.end.saturating_sub(from).min(self.values.len() as u64);
-        (self.end - count, &self.values[self.values.len() - count as usize..])
+        (
+            self.end - count,
+            &self.values[self.values.len() - count as usize..],
+        )
     }
 
     /// The same for at most `count` of the last samples, back to the first that is missing.
     pub fn unbroken(&self, count: usize) -> (u64, &[f64]) {
-        let present = self.values.iter().rev().take(count).take_while(|x| x.is_finite());
+        let present = self
+            .values
+            .iter()
+            .rev()
+            .take(count)
+            .take_while(|x| x.is_finite());
         self.since(self.end - present.count() as u64)
     }
 }

@@ -25,8 +25,20 @@ macro_rules! page_files {
 }
 
 const FILES: &[(&str, &str)] = page_files![
-    "index.html", "style.css", "icon.svg", "connection.js", "controls.js", "dom.js", "main.js",
-    "panels.js", "recording.js", "ring.js", "sidebar.js", "spectrum.js", "strip.js", "viewport.js",
+    "index.html",
+    "style.css",
+    "icon.svg",
+    "connection.js",
+    "controls.js",
+    "dom.js",
+    "main.js",
+    "panels.js",
+    "recording.js",
+    "ring.js",
+    "sidebar.js",
+    "spectrum.js",
+    "strip.js",
+    "viewport.js",
     "warnings.js",
 ];
 
@@ -46,7 +58,12 @@ pub fn spawn(
 ) -> io::Result<()> {
     let run = unix_ms(SystemTime::now());
     let hello = Message::hello(run, source).json();
-    let server = Arc::new(Server { run, hello, journal, markers });
+    let server = Arc::new(Server {
+        run,
+        hello,
+        journal,
+        markers,
+    });
     let accept = move || {
         for stream in listener.incoming() {
             match stream {
@@ -55,7 +72,10 @@ pub fn spawn(
             }
         }
     };
-    thread::Builder::new().name("view server".into()).spawn(accept).map(drop)
+    thread::Builder::new()
+        .name("view server".into())
+        .spawn(accept)
+        .map(drop)
 }
 
 impl Server {
@@ -66,11 +86,15 @@ impl Server {
             return;
         }
         let server = Arc::clone(self);
-        let _ = thread::Builder::new().name("view browser".into()).spawn(move || {
-            stream.set_nodelay(true)?;
-            stream.set_write_timeout(Some(WRITE_PATIENCE))?;
-            server.answer(&stream).unwrap_or_else(|refusal| refusal.send(&stream))
-        });
+        let _ = thread::Builder::new()
+            .name("view browser".into())
+            .spawn(move || {
+                stream.set_nodelay(true)?;
+                stream.set_write_timeout(Some(WRITE_PATIENCE))?;
+                server
+                    .answer(&stream)
+                    .unwrap_or_else(|refusal| refusal.send(&stream))
+            });
     }
 
     fn answer(&self, stream: &TcpStream) -> Result<io::Result<()>, Refusal> {
@@ -83,17 +107,25 @@ impl Server {
                 respond(stream, "202 Accepted", "text/plain", Some(""))
             }
             ("GET", path) => {
-                let (kind, text) = file(path).ok_or(Refusal("404 Not Found", "there is no such page"))?;
+                let (kind, text) =
+                    file(path).ok_or(Refusal("404 Not Found", "there is no such page"))?;
                 respond(stream, "200 OK", kind, Some(text))
             }
-            _ => return Err(Refusal("501 Not Implemented", "use GET, or POST to /markers")),
+            _ => {
+                return Err(Refusal(
+                    "501 Not Implemented",
+                    "use GET, or POST to /markers",
+                ));
+            }
         })
     }
 
     /// Each event is a list of messages. Its id, given back as `after=ID`, resumes behind it.
     fn send_events(&self, mut stream: &TcpStream, query: &str) -> io::Result<()> {
         let after = query.strip_prefix(&format!("after={}-", self.run));
-        let mut reader = self.journal.reader(after.and_then(|n| n.parse().ok()).unwrap_or(0));
+        let mut reader = self
+            .journal
+            .reader(after.and_then(|n| n.parse().ok()).unwrap_or(0));
         respond(stream, "200 OK", "text/event-stream", None)?;
         let mut next = Some(vec![self.hello.as_str().into()]);
         while let Some(batch) = next {
@@ -113,18 +145,34 @@ impl Server {
         }
 
         // A form on another site cannot send this type.
-        if !request.header("content-type").any(|kind| kind.starts_with("application/json")) {
-            return Err(Refusal("415 Unsupported Media Type", "send Content-Type: application/json"));
+        if !request
+            .header("content-type")
+            .any(|kind| kind.starts_with("application/json"))
+        {
+            return Err(Refusal(
+                "415 Unsupported Media Type",
+                "send Content-Type: application/json",
+            ));
         }
         let Placed { text, sample } = serde_json::from_slice(&request.body).map_err(|_| {
-            Refusal(BAD_REQUEST, r#"send {"text": "a name"}, with a whole "sample" unless it is now"#)
+            Refusal(
+                BAD_REQUEST,
+                r#"send {"text": "a name"}, with a whole "sample" unless it is now"#,
+            )
         })?;
         let text = text.trim().to_owned();
-        if !(1..=LONGEST_MARKER).contains(&text.chars().count()) || text.contains(char::is_control) {
-            return Err(Refusal(BAD_REQUEST, "a marker's name is one line of 1 to 80 characters"));
+        if !(1..=LONGEST_MARKER).contains(&text.chars().count()) || text.contains(char::is_control)
+        {
+            return Err(Refusal(
+                BAD_REQUEST,
+                "a marker's name is one line of 1 to 80 characters",
+            ));
         }
         if sample.is_some_and(|sample| sample >= self.journal.samples()) {
-            return Err(Refusal(BAD_REQUEST, "that sample has not been recorded yet"));
+            return Err(Refusal(
+                BAD_REQUEST,
+                "that sample has not been recorded yet",
+            ));
         }
         (self.markers.try_send(Marker { sample, text }))
             .map_err(|_| Refusal(UNAVAILABLE, "the recording takes no marker now"))
@@ -133,7 +181,11 @@ impl Server {
 
 /// The media type and text of one of the page's files.
 fn file(path: &str) -> Option<(&'static str, &'static str)> {
-    let wanted = if path == "/" { "index.html" } else { path.strip_prefix('/')? };
+    let wanted = if path == "/" {
+        "index.html"
+    } else {
+        path.strip_prefix('/')?
+    };
     let (name, text) = FILES.iter().find(|(name, _)| *name == wanted)?;
     let kind = match name.rsplit('.').next() {
         Some("html") => "text/html",
