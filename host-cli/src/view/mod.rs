@@ -118,14 +118,14 @@ impl View {
     }
 
     /// Never waits. An update that finds the queue full leaves a hole on the page alone.
-    pub fn show(&mut self, update: &Update) {
+    pub fn show(&self, update: Update) {
         if let Some(updates) = &self.updates {
-            let _ = updates.try_send((update.clone(), SystemTime::now()));
+            let _ = updates.try_send((update, SystemTime::now()));
         }
     }
 
     /// The markers that were placed since the last call.
-    pub fn markers(&mut self) -> Vec<Marker> {
+    pub fn markers(&self) -> Vec<Marker> {
         self.markers.try_iter().collect()
     }
 }

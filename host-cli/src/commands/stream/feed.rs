@@ -1,6 +1,5 @@
 //! What a recording tells whoever watches it. Values are in mV with NaN for a missing one, and
 //! samples are numbered from 0 on one timeline.
-#![allow(dead_code)]
 
 pub use cardiosift_driver::LinkState;
 

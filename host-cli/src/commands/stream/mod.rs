@@ -15,6 +15,7 @@ use super::denoise::method::method_parser;
 use crate::connect::{self, BoardArgs};
 use crate::playback::{PlaybackArgs, VirtualLink};
 use crate::report::{self, UsageError, warn};
+use crate::view::ViewArgs;
 use anyhow::{Result, ensure};
 use cardiosift_driver::{self as driver, Board, Check, LiveCleaner, Scale, Setup};
 use cardiosift_dsp::denoise::{self, Method};
@@ -43,6 +44,8 @@ pub struct Args {
     /// Do not compare the board with the model while it runs
     #[arg(long)]
     no_check: bool,
+    #[command(flatten)]
+    view: ViewArgs,
     #[command(flatten)]
     board: BoardArgs,
     /// Samples a second: 125, 250, 500, 1000, 2000, 4000 or 8000 [default: 1000]
@@ -105,12 +108,13 @@ pub fn run(args: Args) -> Result<()> {
         clean_delay: filtered_delay + cleaner.delay(),
     };
 
+    let view = args.view.start(&source)?;
     let stop = report::stop_on_interrupt()?;
     let (acquisition, raw, clean) = args.files.start(board, &setup)?;
     // A board that outruns real time has to wait for the slowest thread.
     let patient = args.speed.is_some_and(|speed| speed > 1.0);
     let workers = Workers::start(cleaner, clean, check, patient);
-    let mut recorder = Recorder::new(&setup, source, raw, workers)?;
+    let mut recorder = Recorder::new(&setup, source, raw, workers, view)?;
     let reader = Reader::start(acquisition, &setup, stop, patient);
     let recorded = recorder.record(&reader);
     recorder.finish(recorded.and(reader.finish()))

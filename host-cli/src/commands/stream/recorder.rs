@@ -5,6 +5,7 @@ use super::feed::{LinkState, Marker, Source, Status, Update};
 use super::heart::Heart;
 use super::reader::{Message, Pulse, Reader};
 use super::workers::{Finding, Workers};
+use crate::view::View;
 use anyhow::{Result, bail};
 use cardiosift_driver::{Block, Event, Gap, Mismatch, Samples, Scale, Setup};
 use cardiosift_dsp::filter::{LiveFilter, LiveSettings};
@@ -24,6 +25,7 @@ pub struct Recorder {
     file: Option<Writer>,
     workers: Workers,
     console: Console,
+    view: Option<View>,
     causal: LiveFilter,
     heart: Heart,
     source: Source,
@@ -43,11 +45,13 @@ impl Recorder {
         source: Source,
         file: Option<Writer>,
         workers: Workers,
+        view: Option<View>,
     ) -> Result<Self> {
         Ok(Self {
             file,
             workers,
             console: Console::new(&source),
+            view,
             causal: LiveFilter::new(setup.fs, LiveSettings::default())?,
             heart: Heart::new(setup.fs)?,
             source,
@@ -108,10 +112,14 @@ impl Recorder {
         }
     }
 
-    fn publish(&mut self, _update: Update) {}
+    fn publish(&self, update: Update) {
+        if let Some(view) = &self.view {
+            view.show(update);
+        }
+    }
 
-    fn markers(&mut self) -> Vec<Marker> {
-        Vec::new()
+    fn markers(&self) -> Vec<Marker> {
+        self.view.as_ref().map(View::markers).unwrap_or_default()
     }
 
     fn take(&mut self, event: &Event) -> Result<()> {
