@@ -8,6 +8,7 @@ mod input;
 mod output;
 mod playback;
 mod plot;
+mod reference;
 mod report;
 mod view;
 

@@ -1,8 +1,181 @@
 //! `cardiosift beats`.
 
-#[derive(clap::Args)]
-pub struct Args {}
+use super::denoise::batch::refuse_to_replace;
+use crate::input::InputArgs;
+use crate::output;
+use crate::reference::Reference;
+use crate::report::{UsageError, progress, warn};
+use anyhow::{Context, Result, bail};
+use cardiosift_dsp::beats::{self, Detector, Score};
+use cardiosift_records::{Annotation, Info, Reader, WriteOptions, write_annotations};
+use serde_json::json;
+use std::path::{Path, PathBuf};
 
-pub fn run(_: Args) -> anyhow::Result<()> {
-    anyhow::bail!("`beats` is not built yet")
+/// Samples that are read at a time.
+const PIECE: usize = 1 << 16;
+
+/// A file with one of these endings would be taken for something other than WFDB annotations.
+const OTHER_KINDS: [&str; 12] = [
+    "hea", "dat", "edf", "bdf", "npy", "mat", "tsv", "txt", "json", "xlsx", "png", "svg",
+];
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// The recording
+    file: PathBuf,
+    /// Write the beats: .csv, WFDB annotations such as .qrs, or - for CSV on stdout
+    #[arg(short, long, value_name = "OUT")]
+    output: Option<PathBuf>,
+    /// Score the beats against a WFDB annotation file, or a CSV with a column sample or time_s
+    #[arg(long, value_name = "ANNOTATIONS")]
+    reference: Option<PathBuf>,
+    /// Print the summary as JSON
+    #[arg(long)]
+    json: bool,
+    /// Overwrite an existing file
+    #[arg(long)]
+    force: bool,
+    #[command(flatten)]
+    input: InputArgs,
+}
+
+pub fn run(args: Args) -> Result<()> {
+    let stdout = Path::new("-");
+    if let Some(path) = &args.output {
+        check_output(path, &args)?;
+    }
+    let reader = args.input.open_one(&args.file)?;
+    let info = reader.info().clone();
+    let reference = (args.reference.as_ref())
+        .map(|path| Reference::read(path, &info))
+        .transpose()?;
+    let found = detect(reader, &args.file)?;
+    if found.is_empty() {
+        warn(format_args!(
+            "{}: no beat was found in {}",
+            args.file.display(),
+            info.channels[0].name
+        ));
+    }
+    if let Some(path) = &args.output {
+        write(path, args.force, &found, &info)?;
+    }
+    let summary = Summary {
+        beats: found.len(),
+        bpm: beats::heart_rate(&found, info.fs),
+        score: reference.as_ref().map(|r| r.score(&found, info.fs)),
+        flutter_s: reference.map_or(0.0, |r| r.flutter_samples() as f64 / info.fs),
+    };
+    let text = match args.json {
+        true => summary.as_json(),
+        false => summary.as_table(),
+    };
+    if args.output.as_deref() == Some(stdout) {
+        eprint!("{text}");
+        return Ok(());
+    }
+    output::write_file(stdout, false, text)
+}
+
+fn has_extension(path: &Path, extension: &str) -> bool {
+    (path.extension()).is_some_and(|own| own.eq_ignore_ascii_case(extension))
+}
+
+fn check_output(path: &Path, args: &Args) -> Result<()> {
+    if path == Path::new("-") {
+        if args.json {
+            bail!(UsageError(
+                "--json and -o - both want standard output; drop one".into()
+            ));
+        }
+        return Ok(());
+    }
+    if path.extension().is_none() || OTHER_KINDS.iter().any(|kind| has_extension(path, kind)) {
+        bail!(UsageError(format!(
+            "{}: beats are written as CSV or as WFDB annotations; end the name in .csv or .qrs",
+            path.display()
+        )));
+    }
+    let inputs = std::iter::once(&args.file).chain(&args.reference);
+    refuse_to_replace(&Vec::from_iter(inputs.cloned()), path)?;
+    output::check_file(path, args.force)
+}
+
+/// The beats, counted from the start of the part that is read.
+fn detect(mut reader: Reader, file: &Path) -> Result<Vec<usize>> {
+    let mut detector = Detector::new(reader.info().fs).context(file.display().to_string())?;
+    let bar = progress("finding beats", Some(reader.info().samples));
+    let mut found = Vec::new();
+    while let Some(block) = reader.next_block(PIECE)? {
+        found.extend(detector.push(&block[0]));
+        bar.inc(block[0].len() as u64);
+    }
+    found.extend(detector.finish());
+    Ok(found)
+}
+
+fn write(path: &Path, force: bool, found: &[usize], info: &Info) -> Result<()> {
+    let samples = found.iter().map(|&beat| info.start + beat as u64);
+    if path == Path::new("-") || has_extension(path, "csv") {
+        let rows = samples.map(|sample| format!("{sample},{:.6}\n", sample as f64 / info.fs));
+        let text = "sample,time_s\n".to_owned() + &String::from_iter(rows);
+        return output::write_file(path, force, text);
+    }
+    let annotations = Vec::from_iter(samples.map(Annotation::beat));
+    let options = WriteOptions::default().force(force);
+    Ok(write_annotations(path, info.fs, &annotations, &options)?)
+}
+
+struct Summary {
+    beats: usize,
+    bpm: Option<f64>,
+    score: Option<Score>,
+    flutter_s: f64,
+}
+
+impl Summary {
+    fn as_json(&self) -> String {
+        let mut object = json!({"beats": self.beats, "bpm": self.bpm});
+        if let Some(score) = &self.score {
+            object["score"] = json!({
+                "matched": score.matched,
+                "missed": score.missed,
+                "extra": score.extra,
+                "sensitivity": score.sensitivity(),
+                "precision": score.precision(),
+                "f1": score.f1(),
+                "median_error_s": score.median_error_s(),
+                "flutter_s": self.flutter_s,
+            });
+        }
+        format!("{object}\n")
+    }
+
+    fn as_table(&self) -> String {
+        let or_unavailable = |text: Option<String>| text.unwrap_or_else(|| "unavailable".into());
+        let percent =
+            |share: Option<f64>| or_unavailable(share.map(|s| format!("{:.2} %", 100.0 * s)));
+        let rate = or_unavailable(self.bpm.map(|bpm| format!("{bpm:.1} bpm")));
+        let mut text = format!("beats: {}, rate {rate}\n", self.beats);
+        let Some(score) = &self.score else {
+            return text;
+        };
+        text += &format!(
+            "reference: {} matched within {} ms, {} missed, {} extra\n\
+             sensitivity {}, precision {}, F1 {}, median error {}\n",
+            score.matched,
+            1e3 * beats::MATCH_WINDOW_S,
+            score.missed,
+            score.extra,
+            percent(score.sensitivity()),
+            percent(score.precision()),
+            percent(score.f1()),
+            or_unavailable(score.median_error_s().map(|s| format!("{:.1} ms", 1e3 * s))),
+        );
+        if self.flutter_s > 0.0 {
+            let seconds = self.flutter_s;
+            text += &format!("{seconds:.1} s of ventricular flutter are left out of the score\n");
+        }
+        text
+    }
 }

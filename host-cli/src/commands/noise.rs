@@ -1,12 +1,14 @@
 //! `cardiosift noise`.
 
+use super::denoise::batch::refuse_to_replace;
 use crate::input::InputArgs;
 use crate::output;
+use crate::reference::Reference;
 use crate::report::{UsageError, warn};
 use anyhow::{Context, Result, bail};
 use cardiosift_dsp::beats;
 use cardiosift_dsp::noise::{self, BeatNoise, Settings, Totals};
-use cardiosift_records::{Info, read_annotations};
+use cardiosift_records::Info;
 use serde_json::json;
 use std::path::{Path, PathBuf};
 
@@ -49,12 +51,14 @@ pub fn run(args: Args) -> Result<()> {
                 path.display()
             )));
         }
+        let inputs = std::iter::once(&args.file).chain(&args.beats);
+        refuse_to_replace(&Vec::from_iter(inputs.cloned()), path)?;
         output::check_file(path, args.force)?;
     }
     let (info, signal) = args.input.read_one(&args.file)?;
     let name = args.file.display();
     let peaks = match &args.beats {
-        Some(path) => annotated_beats(path, &info)?,
+        Some(path) => Reference::read(path, &info)?.beats,
         None => beats::detect(&signal, info.fs).with_context(|| name.to_string())?,
     };
     let settings = Settings::default();
@@ -86,33 +90,6 @@ pub fn run(args: Args) -> Result<()> {
         as_table(totals, &settings)
     };
     output::write_file(stdout, false, text)
-}
-
-/// The annotated beats within the part that was read, counted from its start.
-pub fn annotated_beats(path: &Path, info: &Info) -> Result<Vec<usize>> {
-    let annotations = read_annotations(path, info.fs)?;
-    let all: Vec<u64> = annotations
-        .iter()
-        .filter(|a| a.is_beat())
-        .map(|a| a.sample)
-        .collect();
-    let within = all
-        .iter()
-        .filter_map(|sample| sample.checked_sub(info.start));
-    let mut beats: Vec<usize> = within
-        .filter(|&n| n < info.samples)
-        .map(|n| n as usize)
-        .collect();
-    if beats.is_empty() && !all.is_empty() {
-        warn(format_args!(
-            "{}: none of its {} beats lies within the signal",
-            path.display(),
-            all.len()
-        ));
-    }
-    beats.sort_unstable();
-    beats.dedup();
-    Ok(beats)
 }
 
 fn as_json(totals: Totals) -> String {

@@ -1,5 +1,6 @@
 //! The commands, run as a user runs them.
 
+mod beats;
 mod decompose;
 mod demo;
 mod denoise;

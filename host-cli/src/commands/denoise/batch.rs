@@ -116,7 +116,7 @@ pub fn refuse_to_replace(inputs: &[PathBuf], output: &Path) -> Result<()> {
     };
     if inputs.iter().any(is_target) {
         bail!(
-            "{}: the result would replace a recording that is being cleaned; choose another place with -o",
+            "{}: the result would replace a file that is being read; choose another place with -o",
             output.display()
         );
     }

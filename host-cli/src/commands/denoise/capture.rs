@@ -1,15 +1,17 @@
 //! A capture of `stream`, cleaned as it was live.
 
 use super::Args;
+use super::summary::Summary;
 use crate::capture::{self, Reader};
 use crate::output::{self, OutputArgs};
 use crate::report::{UsageError, warn};
 use anyhow::{Result, ensure};
 use cardiosift_driver::{Cleaned, LiveCleaner};
+use cardiosift_records::Channel;
 use std::path::Path;
 
-/// Cleans `input` into `target`, by its own method unless one is named. Returns a summary.
-pub fn run(args: &Args, input: &Path, target: &OutputArgs, with_bar: bool) -> Result<String> {
+/// Cleans `input` into `target`, by its own method unless one is named.
+pub fn run(args: &Args, input: &Path, target: &OutputArgs, with_bar: bool) -> Result<Summary> {
     let name = input.display();
     ensure!(
         !args.board.is_given() && args.plot.is_none(),
@@ -22,12 +24,17 @@ pub fn run(args: &Args, input: &Path, target: &OutputArgs, with_bar: bool) -> Re
     let settings = args.method.settings_over(&setup.method)?;
     let mut cleaner = LiveCleaner::new(&setup, &settings)?;
     let mut writer = target.create(&capture::clean_layout(&setup))?;
-    let mut write = |piece: Cleaned| Ok(writer.write(&[piece.filtered, piece.clean])?);
+    let mut missing = 0;
+    let mut write = |piece: Cleaned| {
+        missing += piece.clean.iter().filter(|v| v.is_nan()).count() as u64;
+        Ok(writer.write(&[piece.filtered, piece.clean])?)
+    };
     reader.play("cleaning", with_bar, |event| {
         cleaner.push(event, &mut write)
     })?;
     cleaner.finish(write)?;
-    for notice in cleaner.report().notices {
+    let report = cleaner.report();
+    for notice in report.notices {
         warn(format_args!("{name}: {notice}"));
     }
     let samples = writer.position();
@@ -36,10 +43,15 @@ pub fn run(args: &Args, input: &Path, target: &OutputArgs, with_bar: bool) -> Re
         true => "the board's lanes",
         false => "the raw lane",
     };
-    Ok(format!(
-        "{name} -> {}: {samples} samples at {} Hz, cleaned by {} from {source}",
-        target.output.display(),
-        setup.fs,
-        settings.method
-    ))
+    Ok(Summary {
+        input: input.to_owned(),
+        output: target.output.clone(),
+        method: settings.method,
+        fs: setup.fs,
+        start: 0,
+        samples,
+        missing,
+        share: format!(" from {source}"),
+        channels: vec![(Channel::new("clean", "mV"), report.findings)],
+    })
 }

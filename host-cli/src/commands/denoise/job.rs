@@ -1,6 +1,7 @@
 //! One recording, from its file to its result.
 
 use super::pieces::{Ends, Plotted};
+use super::summary::Summary;
 use super::{Args, board, capture};
 use crate::output::{self, OutputArgs};
 use crate::plot::{self, Figure, PlotFile, Timing};
@@ -17,14 +18,14 @@ pub struct Job<'a> {
 }
 
 impl Job<'_> {
-    /// Cleans `input` into `output`, and returns a summary.
+    /// Cleans `input` into `output`.
     pub fn run(
         &self,
         input: &Path,
         output: &Path,
         plot: Option<PlotFile>,
         with_bar: bool,
-    ) -> Result<String> {
+    ) -> Result<Summary> {
         let target = OutputArgs {
             output: output.to_owned(),
             ..self.args.output
@@ -73,19 +74,21 @@ impl Job<'_> {
             file.save(&self.figure(input, &info, plotted))?;
         }
         output::finish(ends.writer)?;
-        let names: Vec<_> = info.channels.iter().map(|c| c.name.as_str()).collect();
-        let gaps = match ends.missing {
-            0 => String::new(),
-            count => format!(" ({count} missing, left as gaps)"),
-        };
-        Ok(format!(
-            "{name} -> {}: {}, {} samples{gaps} at {} Hz, cleaned by {}{by_board}",
-            output.display(),
-            names.join(", "),
-            info.samples,
-            (info.fs * 1e3).round() / 1e3,
-            self.settings.method,
-        ))
+        // A channel that is copied has no report.
+        let mut reports = reports.into_iter();
+        let findings =
+            (each.iter()).map(|settings| settings.as_ref().and_then(|_| reports.next()?.findings));
+        Ok(Summary {
+            input: input.to_owned(),
+            output: target.output,
+            method: self.settings.method,
+            fs: info.fs,
+            start: info.start,
+            samples: info.samples,
+            missing: ends.missing,
+            share: by_board,
+            channels: info.channels.into_iter().zip(findings).collect(),
+        })
     }
 
     /// A board takes one channel at a time, on a scale that holds all of it. Also tells its share.

@@ -6,6 +6,7 @@ mod capture;
 mod job;
 pub mod method;
 mod pieces;
+mod summary;
 
 use crate::connect::BoardArgs;
 use crate::input::{self, InputArgs};
@@ -18,6 +19,7 @@ use method::MethodArgs;
 use std::io::Write;
 use std::num::NonZero;
 use std::path::{Path, PathBuf};
+use summary::Summary;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -32,6 +34,9 @@ pub struct Args {
     /// Draw the raw signal behind the clean one, as .png or .svg
     #[arg(long, value_name = "FILE")]
     plot: Option<PathBuf>,
+    /// Print the summary and the findings as JSON, one line a recording
+    #[arg(long)]
+    json: bool,
     /// Threads to work on [default: one a core]
     #[arg(long, value_name = "N")]
     threads: Option<NonZero<u8>>,
@@ -59,6 +64,15 @@ pub fn run(args: Args) -> Result<()> {
             .map(|path| PlotFile::new(path, args.output.force))
             .transpose()
     };
+    if args.json && output == Path::new("-") {
+        bail!(UsageError(
+            "--json and -o - both want standard output; drop one".into()
+        ));
+    }
+    let describe = |summary: Summary| match args.json {
+        true => summary.as_json(),
+        false => summary.as_text(),
+    };
     let several = inputs.len() > 1;
     if several && args.plot.is_some() {
         bail!(UsageError(
@@ -73,7 +87,7 @@ pub fn run(args: Args) -> Result<()> {
             None => rayon::current_num_threads(),
         };
         return batch::run(&inputs, output, format, workers, |input, output| {
-            job.run(input, output, plot()?, false)
+            job.run(input, output, plot()?, false).map(describe)
         });
     }
     if args.format.is_some() {
@@ -83,7 +97,7 @@ pub fn run(args: Args) -> Result<()> {
         ));
     }
     batch::refuse_to_replace(&inputs, output)?;
-    let summary = job.run(&inputs[0], output, plot()?, true)?;
+    let summary = describe(job.run(&inputs[0], output, plot()?, true)?);
     if output == Path::new("-") {
         eprintln!("{summary}");
     } else {
