@@ -7,8 +7,10 @@ use indicatif::ProgressBar;
 use sha2::{Digest, Sha256};
 use std::io::{self, Read, Write};
 use std::path::Path;
+use std::sync::Arc;
 use std::time::Duration;
 use ureq::Agent;
+use ureq::tls::TlsConfig;
 
 const ATTEMPTS: u32 = 4;
 const FIRST_PAUSE: Duration = Duration::from_millis(250);
@@ -40,13 +42,22 @@ impl From<ureq::Error> for Failure {
 
 impl Server {
     pub fn new() -> Self {
+        #[expect(
+            deprecated,
+            reason = "public data needs no post-quantum secrecy, and aws-lc adds a minute to a build"
+        )]
+        let provider = rustls::crypto::ring::default_provider();
+        let tls = TlsConfig::builder()
+            .unversioned_rustls_crypto_provider(Arc::new(provider))
+            .build();
         let wait = Some(Duration::from_secs(20));
         let config = Agent::config_builder()
+            .tls_config(tls)
             .user_agent(concat!("cardiosift/", env!("CARGO_PKG_VERSION")))
             .timeout_resolve(wait)
             .timeout_connect(wait)
             .timeout_recv_response(wait)
-            .timeout_recv_body(Some(Duration::from_secs(1800)));
+            .timeout_per_read(wait);
         Self(config.build().into())
     }
 
