@@ -1,8 +1,8 @@
 //! Prints five seconds of ECG from the port that is named, or from the one board that is plugged in.
 
+use cardiosift_driver::dsp::denoise::Method;
 use cardiosift_driver::protocol::{AdcSettings, BAUD};
 use cardiosift_driver::{Board, Result, Setup, find_board};
-use cardiosift_dsp::denoise::Method;
 
 fn main() -> Result<()> {
     let board = match std::env::args().nth(1) {

@@ -53,7 +53,7 @@ impl Block {
     }
 
     /// Takes away its first `count` samples, or all if it has fewer.
-    pub fn take_front(&mut self, count: usize) -> Self {
+    pub(crate) fn take_front(&mut self, count: usize) -> Self {
         let count = count.min(self.len());
         let front = |lane: &mut Vec<_>| lane.drain(..count.min(lane.len())).collect();
         let taken = Self {

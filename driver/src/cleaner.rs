@@ -12,6 +12,22 @@ const LONGEST_BRIDGE_S: f64 = 0.05;
 /// Cleans a recording in pieces, as a [`Denoiser`] does, while a board does its share of the method.
 ///
 /// The output is aligned with the input. A sample that is not finite is a gap, and comes out as NaN.
+///
+/// ```
+/// use cardiosift_driver::dsp::denoise::Method;
+/// use cardiosift_driver::protocol::{Adc, Hello};
+/// use cardiosift_driver::{Board, Cleaner, Scale};
+/// use cardiosift_sim::{Engine, Wire};
+///
+/// let model = Engine::Model.start(&Hello::new("model", Adc::Playback))?;
+/// let board = Board::new("the model", Wire::new(model))?;
+/// let mut cleaner = Cleaner::new(board, Method::Hybrid, 360.0, Scale::MILLIVOLTS)?;
+/// let mut clean = Vec::new();
+/// cleaner.push(&[300.0; 1000], &mut clean)?;
+/// cleaner.finish(&mut clean)?;
+/// assert_eq!(clean, [0.0; 1000]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub struct Cleaner(Way);
 
 enum Way {

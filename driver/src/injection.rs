@@ -77,11 +77,6 @@ impl Injection {
         self.board.health()
     }
 
-    /// Gives the board back.
-    pub fn into_board(self) -> Board {
-        self.board
-    }
-
     /// Whether the next sample will be the first of a signal.
     pub(crate) fn is_idle(&self) -> bool {
         self.run.is_none()

@@ -1,7 +1,29 @@
 //! Runs a cardiosift ECG board behind any byte stream.
 //!
-//! ```no_run
-#![doc = include_str!("../examples/first_samples.rs")]
+//! This example records from a simulated board. A real one comes from
+//! [`find_board`] or [`Board::open`], and the rest stays the same.
+//!
+//! ```
+//! use cardiosift_driver::dsp::{denoise::Method, synthetic::Synthetic};
+//! use cardiosift_driver::protocol::{Adc, AdcSettings, BAUD, Hello};
+//! use cardiosift_driver::{Board, Setup};
+//! use cardiosift_sim::{Engine, VirtualBoard, VirtualPort};
+//!
+//! let heart = |fs| Synthetic::new(fs).stream().map(|sample| sample.clean);
+//! let simulated = VirtualBoard::new(Engine::Model, &Hello::new("demo", Adc::Playback), heart)?;
+//! let board = Board::new("the model", VirtualPort::new(simulated, f64::INFINITY))?;
+//!
+//! let setup = Setup::plan(board.hello(), AdcSettings::default(), Method::Hybrid, BAUD)?;
+//! let samples = board.acquire(&setup)?.millivolts();
+//! let mut r_wave = 0.0;
+//! for (number, sample) in samples.take(2 * setup.fs as usize).enumerate() {
+//!     // A sample that was lost is NaN, so the number always tells the time.
+//!     let (seconds, millivolts) = (number as f64 / setup.fs, sample?);
+//!     println!("{seconds:.3} s {millivolts:8.3} mV");
+//!     r_wave = millivolts.max(r_wave);
+//! }
+//! assert!(r_wave > 0.5);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
 //! | to | use |
@@ -12,24 +34,6 @@
 //! | save the link's bytes, and play them again | [`Board::acquire_into`], [`Replay`] |
 //! | send a recording through it | [`Cleaner`], [`Injection`] |
 //! | compare it with another board, and with floats | [`Comparison`] |
-//!
-//! A simulated board is one more byte stream:
-//!
-//! ```
-//! use cardiosift_driver::protocol::{Adc, Hello};
-//! use cardiosift_driver::{Board, Cleaner, Scale};
-//! use cardiosift_dsp::denoise::Method;
-//! use cardiosift_sim::{Engine, Wire};
-//!
-//! let model = Engine::Model.start(&Hello::new("model", Adc::Playback))?;
-//! let board = Board::new("the model", Wire::new(model))?;
-//! let mut cleaner = Cleaner::new(board, Method::Hybrid, 360.0, Scale::MILLIVOLTS)?;
-//! let mut clean = Vec::new();
-//! cleaner.push(&[300.0; 1000], &mut clean)?;
-//! cleaner.finish(&mut clean)?;
-//! assert_eq!(clean, [0.0; 1000]);
-//! # Ok::<(), Box<dyn std::error::Error>>(())
-//! ```
 
 mod align;
 mod block;
@@ -38,6 +42,7 @@ mod capture;
 mod cleaner;
 mod compare;
 mod error;
+mod identity;
 mod injection;
 mod link;
 mod live;
@@ -48,7 +53,8 @@ mod share;
 
 pub use block::Block;
 pub use board::{Board, Health};
-pub use capture::{CAPTURE_VERSION, Replay, is_capture};
+pub use capture::{Replay, is_capture};
+pub use cardiosift_dsp as dsp;
 pub use cardiosift_protocol as protocol;
 pub use cleaner::Cleaner;
 pub use compare::{Check, Comparison, Mismatch, Verdict};

@@ -2,8 +2,7 @@
 
 use crate::{Board, Error, Result};
 use serialport::{SerialPortInfo, SerialPortType, UsbPortInfo};
-use std::path::{Path, PathBuf};
-use std::time::SystemTime;
+use std::fmt;
 
 /// On the iCEBreaker, Arty and Tang Nano 9K. Its first interface is the programmer.
 const FT2232: (u16, u16) = (0x0403, 0x6010);
@@ -38,15 +37,40 @@ pub struct Port {
     pub description: String,
 }
 
+impl fmt::Display for Port {
+    /// One line of a table. A width applies to the path.
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(&self.path)?;
+        let role = match self.role {
+            Role::Board => "board",
+            Role::Programmer => "programmer",
+            Role::OtherUsb | Role::Other => "other",
+        };
+        match self.usb_id {
+            Some((maker, kind)) => {
+                write!(
+                    f,
+                    "  {role:10}  {maker:04x}:{kind:04x}  {}",
+                    self.description
+                )
+            }
+            None => write!(f, "  {role}"),
+        }
+    }
+}
+
 /// The serial ports, likely boards first. None of them is opened.
 pub fn ports() -> Result<Vec<Port>> {
-    // Where the system has no list of terminals, as in some containers, it has no ports.
-    if cfg!(target_os = "linux") && !Path::new("/sys/class/tty").is_dir() {
+    listed().map(ranked)
+}
+
+pub(crate) fn listed() -> Result<Vec<SerialPortInfo>> {
+    // serialport panics where the system has no list of terminals, as in some containers.
+    if cfg!(target_os = "linux") && std::fs::read_dir("/sys/class/tty").is_err() {
         return Ok(Vec::new());
     }
-    let listed = serialport::available_ports()
-        .map_err(|error| Error::NotFound(format!("the serial ports cannot be listed: {error}")))?;
-    Ok(ranked(listed))
+    serialport::available_ports()
+        .map_err(|error| Error::NotFound(format!("the serial ports cannot be listed: {error}")))
 }
 
 /// Opens the one board that is plugged in. Only ports with the role [`Role::Board`] are greeted.
@@ -87,7 +111,7 @@ fn ranked(listed: Vec<SerialPortInfo>) -> Vec<Port> {
 }
 
 /// macOS lists each port twice, and opening its `tty.` name can wait for a carrier.
-fn is_usable(port: &SerialPortInfo) -> bool {
+pub(crate) fn is_usable(port: &SerialPortInfo) -> bool {
     !port.port_name.starts_with("/dev/tty.")
 }
 
@@ -111,71 +135,18 @@ fn describe(port: SerialPortInfo) -> Port {
     }
 }
 
-fn usb(port: &SerialPortInfo) -> Option<&UsbPortInfo> {
+pub(crate) fn usb(port: &SerialPortInfo) -> Option<&UsbPortInfo> {
     match &port.port_type {
         SerialPortType::UsbPort(usb) => Some(usb),
         _ => None,
     }
 }
 
-/// How a port is known again after it has gone.
-pub(crate) enum Identity {
-    /// By its bridge, under whatever name it comes back.
-    Usb(UsbPortInfo),
-    /// The name of a closed pseudo-terminal goes to the next terminal that anyone opens. So only a
-    /// link to one can come back, by being made anew.
-    Pseudo(Option<(PathBuf, SystemTime)>),
-    /// By its name.
-    Name,
-}
-
-impl Identity {
-    pub fn of(path: &str) -> Self {
-        let device = std::fs::canonicalize(path).unwrap_or_else(|_| path.into());
-        let is_macos_pty = cfg!(target_os = "macos") && device.to_string_lossy().contains("/ttys");
-        if device.starts_with("/dev/pts") || is_macos_pty {
-            return Self::Pseudo(symlink(path));
-        }
-        let is_this = |port: &SerialPortInfo| Path::new(&port.port_name) == device;
-        let listed = serialport::available_ports().unwrap_or_default();
-        match listed.iter().find(|port| is_this(port)).and_then(usb) {
-            Some(usb) => Self::Usb(usb.clone()),
-            None => Self::Name,
-        }
-    }
-
-    pub fn can_return(&self) -> bool {
-        !matches!(self, Self::Pseudo(None))
-    }
-
-    /// The name under which the port of `path` may be back.
-    pub fn find(&self, path: &str) -> Option<String> {
-        match self {
-            Self::Name => Some(path.to_owned()),
-            Self::Pseudo(old) => symlink(path)
-                .filter(|new| Some(new) != old.as_ref())
-                .map(|_| path.to_owned()),
-            Self::Usb(wanted) => {
-                let listed = serialport::available_ports().ok()?.into_iter();
-                let same = listed.filter(|port| is_usable(port) && usb(port) == Some(wanted));
-                let names = same.map(|port| port.port_name);
-                names.min_by_key(|name| name != path)
-            }
-        }
-    }
-}
-
-/// Where a symbolic link leads, and when it was made.
-fn symlink(path: &str) -> Option<(PathBuf, SystemTime)> {
-    let made = std::fs::symlink_metadata(path).ok()?.modified().ok()?;
-    Some((std::fs::read_link(path).ok()?, made))
-}
-
 #[cfg(test)]
-mod tests {
+pub(crate) mod tests {
     use super::*;
 
-    fn bridge(name: &str, (vid, pid): (u16, u16), interface: u8) -> SerialPortInfo {
+    pub fn bridge(name: &str, (vid, pid): (u16, u16), interface: u8) -> SerialPortInfo {
         SerialPortInfo {
             port_name: name.to_owned(),
             port_type: SerialPortType::UsbPort(UsbPortInfo {
@@ -208,7 +179,13 @@ mod tests {
         let ports = bench();
         let paths: Vec<&str> = ports.iter().map(|port| port.path.as_str()).collect();
         assert_eq!(paths, ["uart", "ulx3s", "jtag", "arduino", "built-in"]);
-        assert_eq!(ports[0].description, "Maker Bridge?[2J");
+        let lines = [0, 2, 4].map(|place| format!("{:8}", ports[place]));
+        let table = [
+            "uart      board       0403:6010  Maker Bridge?[2J",
+            "jtag      programmer  0403:6010  Maker Bridge?[2J",
+            "built-in  other",
+        ];
+        assert_eq!(lines, table);
     }
 
     #[test]

@@ -55,7 +55,9 @@ impl Scale {
 
     /// The value of a count.
     pub fn value(self, count: i32) -> f64 {
-        self.zero + f64::from(count) * self.step
+        // 50 nV is no binary fraction, but 20000 counts a millivolt is whole. Dividing by that gives
+        // the nearest float to the decimal value, and so a short number in a text file.
+        self.zero + f64::from(count) / self.step.recip()
     }
 
     /// The nearest count. A value that does not fit is refused, and never clipped.

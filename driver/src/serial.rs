@@ -1,8 +1,8 @@
 //! A serial port as a link.
 
-use crate::ports::Identity;
+use crate::identity::{Identity, is_pseudo_terminal};
 use crate::{Error, Link, Result};
-use serialport::{ClearBuffer, SerialPort};
+use serialport::{ClearBuffer, SerialPort, SerialPortBuilder};
 use std::io::{self, ErrorKind, Read, Write};
 use std::time::Duration;
 
@@ -82,19 +82,27 @@ impl Link for Serial {
 }
 
 fn connect(path: &str, baud: u32) -> serialport::Result<Box<dyn SerialPort>> {
-    let port = open_alone(serialport::new(path, baud).timeout(READ_TIMEOUT))?;
+    // A terminal's exclusive mode would outlive a killed program on a pseudo-terminal, and keep
+    // everyone but root out. There a lock has to do.
+    let builder = serialport::new(path, baud).timeout(READ_TIMEOUT);
+    let port = open_alone(builder, !is_pseudo_terminal(path))?;
     port.clear(ClearBuffer::All)?;
     Ok(port)
 }
 
-/// Locks the port with `flock` alone. The exclusive mode of the terminal itself would outlive a
-/// killed program on a pseudo-terminal, and keep everyone but root out.
 #[cfg(unix)]
-fn open_alone(builder: serialport::SerialPortBuilder) -> serialport::Result<Box<dyn SerialPort>> {
+fn open_alone(
+    builder: SerialPortBuilder,
+    exclusive: bool,
+) -> serialport::Result<Box<dyn SerialPort>> {
+    use nix::fcntl::{FcntlArg, OFlag, fcntl};
     use std::os::fd::{AsRawFd, BorrowedFd};
-    let port = builder.exclusive(false).open_native()?;
+    let port = builder.exclusive(exclusive).open_native()?;
     // SAFETY: `port` keeps the descriptor open while it is borrowed.
     let descriptor = unsafe { BorrowedFd::borrow_raw(port.as_raw_fd()) }.try_clone_to_owned()?;
+    // serialport's timeout covers only the wait before a call. The call itself would block if
+    // another program took the bytes first, or if the device had room for only part of a request.
+    fcntl(&descriptor, FcntlArg::F_SETFL(OFlag::O_NONBLOCK)).map_err(io::Error::from)?;
     std::fs::File::from(descriptor)
         .try_lock()
         .map_err(|_| serialport::Error::new(serialport::ErrorKind::NoDevice, "locked"))?;
@@ -102,16 +110,13 @@ fn open_alone(builder: serialport::SerialPortBuilder) -> serialport::Result<Box<
 }
 
 #[cfg(not(unix))]
-fn open_alone(builder: serialport::SerialPortBuilder) -> serialport::Result<Box<dyn SerialPort>> {
+fn open_alone(builder: SerialPortBuilder, _: bool) -> serialport::Result<Box<dyn SerialPort>> {
     builder.open()
 }
 
 /// Windows reports a busy port and an absent one alike.
 fn is_busy(path: &str, error: &serialport::Error) -> bool {
-    let listed = || {
-        serialport::available_ports()
-            .is_ok_and(|ports| ports.iter().any(|port| port.port_name == path))
-    };
+    let listed = || crate::ports().is_ok_and(|ports| ports.iter().any(|port| port.path == path));
     error.kind == serialport::ErrorKind::NoDevice && (cfg!(unix) || listed())
 }
 

@@ -45,13 +45,9 @@ pub fn engine_parser() -> impl TypedValueParser<Value = Engine> {
 
 /// A full-sized board in `engine`, for injected samples.
 pub fn simulate(engine: Engine) -> Result<Board> {
-    simulate_as(engine, &Hello::new(engine.name(), Adc::Playback))
-}
-
-/// A board in `engine` that is what `hello` says, for injected samples.
-pub fn simulate_as(engine: Engine, hello: &Hello) -> Result<Board> {
+    let hello = Hello::new(engine.name(), Adc::Playback);
     let name = format!("the {engine} engine");
-    Ok(Board::new(&name, Wire::new(engine.start(hello)?))?)
+    Ok(Board::new(&name, Wire::new(engine.start(&hello)?))?)
 }
 
 /// The scale on which a channel goes to a board. Its least and greatest value are enough.

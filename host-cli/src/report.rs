@@ -2,6 +2,7 @@
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use std::fmt::{self, Display};
+use std::io::Write;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
@@ -19,13 +20,16 @@ impl Display for UsageError {
 impl std::error::Error for UsageError {}
 
 /// Tells the user of something that did not stop the command.
-#[allow(dead_code)]
 pub fn warn(message: impl Display) {
-    eprintln!("warning: {message}");
+    say(format_args!("warning: {message}"));
+}
+
+/// Writes a line to stderr. A terminal that has been closed must not end the work.
+pub fn say(line: impl Display) {
+    writeln!(std::io::stderr(), "{line}").ok();
 }
 
 /// A bar on stderr, drawn only on a terminal and cleared when dropped.
-#[allow(dead_code)]
 pub fn progress(task: &str, total: Option<u64>) -> ProgressBar {
     let (bar, template) = match total {
         Some(total) => (
@@ -46,7 +50,7 @@ pub fn stop_on_interrupt() -> anyhow::Result<Arc<AtomicBool>> {
     let stop = Arc::new(AtomicBool::new(false));
     let flag = stop.clone();
     let mut first: Option<Instant> = None;
-    ctrlc::set_handler(move || {
+    set_handler(move || {
         flag.store(true, Ordering::Relaxed);
         // One key press or closed terminal can bring several signals, through a parent process.
         if first.get_or_insert_with(Instant::now).elapsed() > Duration::from_secs(1) {
@@ -55,3 +59,20 @@ pub fn stop_on_interrupt() -> anyhow::Result<Arc<AtomicBool>> {
     })?;
     Ok(stop)
 }
+
+/// ctrlc also takes over the hang-up signal, which would undo `nohup`.
+#[cfg(unix)]
+fn set_handler(handler: impl FnMut() + Send + 'static) -> anyhow::Result<()> {
+    use nix::sys::signal::{SigHandler, Signal, signal};
+    // SAFETY: ignoring a signal runs no code, and the handler that is returned is not called.
+    let ignore_hang_up = || unsafe { signal(Signal::SIGHUP, SigHandler::SigIgn) };
+    let was_ignored = matches!(ignore_hang_up()?, SigHandler::SigIgn);
+    ctrlc::set_handler(handler)?;
+    if was_ignored {
+        ignore_hang_up()?;
+    }
+    Ok(())
+}
+
+#[cfg(not(unix))]
+use ctrlc::set_handler;

@@ -15,7 +15,7 @@ use std::io::Write;
 use std::time::Duration;
 
 /// The version of the capture format that is written. Every version up to it is read.
-pub const CAPTURE_VERSION: u16 = 1;
+const CAPTURE_VERSION: u16 = 1;
 
 const MAGIC: &[u8; 8] = b"CSFTCAP\n";
 const HEAD_BYTES: usize = 11;

@@ -57,7 +57,7 @@ impl<R: Read> Replay<R> {
         })
     }
 
-    /// How the acquisition was set up.
+    /// How the acquisition was set up. Of its method, a capture keeps the name and the mains.
     pub fn setup(&self) -> &Setup {
         self.timeline.setup()
     }

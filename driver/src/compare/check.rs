@@ -88,6 +88,8 @@ impl Check {
                     self.feed()?;
                 }
             }
+            // No lane covers the time between two runs.
+            Event::Gap(gap) if !gap.exact => self.verdict.unchecked += gap.samples,
             Event::Lanes(block) => {
                 self.accuracy
                     .iter_mut()

@@ -26,6 +26,8 @@ pub struct Acquisition {
     timeline: Timeline,
     link: LinkState,
     asked_at: Duration,
+    /// The latest heartbeat has no answer yet.
+    awaiting: bool,
     empty_heartbeats: u32,
     /// The board has to be greeted, as it may be another one now.
     unrecognised: bool,
@@ -46,6 +48,7 @@ impl Board {
             board: self,
             timeline: Timeline::new(setup),
             link: LinkState::Up,
+            awaiting: false,
             empty_heartbeats: 0,
             unrecognised: false,
             stopped: false,
@@ -140,7 +143,7 @@ impl Acquisition {
             self.unrecognised = true;
         }
         if self.now().saturating_sub(self.asked_at) >= RETRY {
-            self.asked_at = self.now();
+            (self.asked_at, self.awaiting) = (self.now(), true);
             self.board.send(Command::Status)?;
         }
         let (heard_at, position) = (self.board.heard_at, self.timeline.position());
@@ -151,7 +154,8 @@ impl Acquisition {
             self.set_link(LinkState::Silent);
         }
         self.take_data();
-        self.empty_heartbeats += u32::from(answered);
+        // The answers that a stall has held back come in a burst, and count as one.
+        self.empty_heartbeats += u32::from(answered && std::mem::take(&mut self.awaiting));
         if self.timeline.position() > position {
             self.empty_heartbeats = 0;
         }

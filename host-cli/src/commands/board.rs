@@ -40,7 +40,9 @@ pub fn run(args: Args) -> Result<()> {
                 // Whoever wanted the path may have taken it and left.
                 writeln!(std::io::stdout(), "{}", path.display()).ok();
                 let port = link.unwrap_or(path).display();
-                eprintln!("Try `cardiosift stream --port {port}`. Ctrl-C ends the board.");
+                crate::report::say(format_args!(
+                    "Try `cardiosift stream --port {port}`. Ctrl-C ends the board."
+                ));
             }
         }
         pty.serve()?;

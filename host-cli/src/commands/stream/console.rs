@@ -1,9 +1,9 @@
 //! The status line, and the messages above it.
 
 use super::feed::{LinkState, Source, Status};
+use crate::report;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use std::fmt::Display;
-use std::io::Write;
 
 /// Without a terminal, the status is a line of its own this often.
 const LOG_S: f64 = 60.0;
@@ -37,9 +37,8 @@ impl Console {
         console
     }
 
-    /// A terminal that has been closed must not end the recording.
     pub fn say(&self, message: impl Display) {
-        (self.line).suspend(|| writeln!(std::io::stderr(), "{message}").ok());
+        self.line.suspend(|| report::say(message));
     }
 
     pub fn show(&mut self, status: &Status) {
@@ -63,14 +62,19 @@ impl Console {
             ..
         } = status;
         let mut text = format!(
-            "Recorded {samples} samples ({}): {lost_samples} lost in {gaps} gaps, {} restarts, \
-             {damaged_frames} frames damaged, {dropped_frames} dropped.",
-            self.time(*samples),
-            status.restarts
+            "Recorded {samples} samples ({}), {lost_samples} lost.",
+            self.time(*samples)
         );
-        if status.checked > 0 {
-            let (checked, mismatches) = (status.checked, status.mismatches);
-            text += &format!("\nThe model checked {checked} samples: {mismatches} mismatches.");
+        if gaps + damaged_frames + dropped_frames > 0 {
+            text += &format!(
+                " Gaps: {gaps}, restarts: {}, damaged frames: {damaged_frames}, dropped frames: \
+                 {dropped_frames}.",
+                status.restarts
+            );
+        }
+        if status.checked + status.mismatches > 0 {
+            let (checked, mismatches) = (status.checked.min(*samples), status.mismatches);
+            text += &format!("\nThe model checked {checked} of them. Mismatches: {mismatches}.");
         }
         if let Some(measured) = status.measured_fs {
             let ppm = ((measured / self.fs - 1.0) * 1e6).round() as i64;

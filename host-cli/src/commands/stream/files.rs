@@ -43,8 +43,12 @@ impl FileArgs {
         if let Some(path) = &self.capture {
             let same = |other: &PathBuf| {
                 let is_wfdb = other.extension().is_some_and(|e| e == "hea" || e == "dat");
-                let parts = ["hea", "dat", "atr"].map(|part| other.with_extension(part));
-                let mut files = parts.iter().filter(|_| is_wfdb).chain([other]);
+                let parts: &[&str] = match is_wfdb {
+                    true => &["hea", "dat", "atr"],
+                    false => &["annotations.csv"],
+                };
+                let parts = parts.iter().map(|part| other.with_extension(part));
+                let mut files = parts.chain([other.clone()]);
                 files.any(|file| std::path::absolute(file).ok() == std::path::absolute(path).ok())
             };
             ensure!(
