@@ -1,10 +1,18 @@
 //! The commands, run as a user runs them.
 
+#[cfg(unix)]
+mod background;
 mod beats;
+#[cfg(unix)]
+mod board;
 mod decompose;
 mod demo;
 mod denoise;
+#[cfg(unix)]
+mod interruptions;
 mod manual;
 mod noise;
 mod papers;
+mod stream;
 mod support;
+mod verify;

@@ -1,0 +1,12 @@
+//! The driver against virtual boards.
+
+mod capture;
+mod cleaning;
+mod corruption;
+mod day;
+mod faults;
+mod frames;
+mod injection;
+mod rig;
+#[cfg(unix)]
+mod serial;

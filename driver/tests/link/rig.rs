@@ -1,0 +1,219 @@
+//! A virtual board on a clock of its own, and an account of what the driver made of it.
+
+use cardiosift_driver::dsp::denoise::Method;
+use cardiosift_driver::protocol::number::MILLIVOLTS_PER_COUNT;
+use cardiosift_driver::protocol::{Adc, AdcSettings, BAUD, Hello, Rate};
+use cardiosift_driver::{Acquisition, Board, Event, Gap, Link, LinkState, Setup};
+use cardiosift_sim::{Engine, Fault, VirtualBoard, Wire};
+use std::collections::VecDeque;
+use std::io::{self, ErrorKind, Read, Write};
+use std::time::Duration;
+
+/// Changes the bytes on their way to the host, or the host's clock.
+type Tamper = Box<dyn FnMut(&mut Duration, &mut Vec<u8>) + Send>;
+
+/// A link on which every run is the same, and where a hang is a failure.
+pub struct Rig {
+    pub board: VirtualBoard,
+    pub step: Duration,
+    pub steps_left: u64,
+    /// The most bytes that one read gives.
+    pub piece: usize,
+    tamper: Tamper,
+    now: Duration,
+    from_host: Vec<u8>,
+    to_host: VecDeque<u8>,
+}
+
+impl Rig {
+    pub fn new(board: VirtualBoard) -> Self {
+        Self {
+            board,
+            step: Duration::from_millis(4),
+            steps_left: 500_000,
+            piece: usize::MAX,
+            tamper: Box::new(|_, _| {}),
+            now: Duration::ZERO,
+            from_host: Vec::new(),
+            to_host: VecDeque::new(),
+        }
+    }
+
+    pub fn tampered(
+        self,
+        tamper: impl FnMut(&mut Duration, &mut Vec<u8>) + Send + 'static,
+    ) -> Self {
+        let tamper = Box::new(tamper);
+        Self { tamper, ..self }
+    }
+
+    pub fn greet(self) -> Board {
+        Board::over(self).unwrap()
+    }
+
+    fn advance(&mut self) {
+        self.steps_left = self.steps_left.checked_sub(1).expect("the driver hangs");
+        self.now += self.step;
+        let requests = std::mem::take(&mut self.from_host);
+        let mut bytes = self.board.advance(self.step, &requests).unwrap();
+        (self.tamper)(&mut self.now, &mut bytes);
+        self.to_host.extend(bytes);
+    }
+
+    fn plugged(&self) -> io::Result<()> {
+        let plugged = self.board.is_plugged().then_some(());
+        plugged.ok_or(ErrorKind::BrokenPipe.into())
+    }
+}
+
+impl Read for Rig {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if self.to_host.is_empty() {
+            self.advance();
+        }
+        if self.to_host.is_empty() {
+            return self.plugged().and(Err(ErrorKind::TimedOut.into()));
+        }
+        let room = buffer.len().min(self.piece);
+        self.to_host.read(&mut buffer[..room])
+    }
+}
+
+impl Write for Rig {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.plugged()?;
+        self.from_host.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+impl Link for Rig {
+    fn name(&self) -> String {
+        "the rig".to_owned()
+    }
+
+    fn can_reopen(&self) -> bool {
+        true
+    }
+
+    fn reopen(&mut self) -> io::Result<()> {
+        self.plugged()
+    }
+
+    fn now(&self) -> Duration {
+        self.now
+    }
+
+    fn wait(&mut self, time: Duration) {
+        let end = self.now + time;
+        while self.now < end {
+            self.advance();
+        }
+    }
+}
+
+pub fn hello() -> Hello {
+    Hello::new("rig", Adc::Playback)
+}
+
+/// The model, for injected samples.
+pub fn model() -> Board {
+    let model = Engine::Model.start(&hello()).unwrap();
+    Board::new("the model", Wire::new(model)).unwrap()
+}
+
+/// A sample that tells its own number, under four bits of noise that give the envelopes work.
+pub fn numbered(sample: u64) -> i32 {
+    let noise = fastrand::Rng::with_seed(sample).u64(..16);
+    ((sample % (1 << 19)) << 4 | noise) as i32
+}
+
+/// A board whose converter gives `counts`, with faults as the command line writes them.
+pub fn playing(counts: fn(u64) -> i32, faults: &str, seed: u64) -> VirtualBoard {
+    let faults = faults
+        .split_terminator(',')
+        .map(|text| text.parse().unwrap());
+    let faults: Vec<Fault> = faults.collect();
+    let signal = move |_| (0..).map(move |n| f64::from(counts(n)) * MILLIVOLTS_PER_COUNT);
+    let board = VirtualBoard::new(Engine::Model, &hello(), signal).unwrap();
+    board.with_faults(&faults, seed).unwrap()
+}
+
+pub fn plan(hz: u32, method: Method) -> Setup {
+    let mut adc = AdcSettings::default();
+    adc.rate = Rate::from_hz(hz).unwrap();
+    Setup::plan(&hello(), adc, method, BAUD).unwrap()
+}
+
+/// 1000 Hz in frames of 16 samples, and a bank shallow enough that every lane flows at once.
+pub fn shallow() -> Setup {
+    let mut setup = plan(1000, Method::Hybrid);
+    setup.settings.bank.bands.truncate(3);
+    setup
+}
+
+/// All events, with the board stopped once the raw lane has reached `length`.
+pub fn record(acquisition: &mut Acquisition, length: u64) -> Vec<Event> {
+    let mut events = Vec::new();
+    while let Some(event) = acquisition.next() {
+        let event = event.unwrap();
+        if matches!(&event, Event::Samples(new) if new.start + new.counts.len() as u64 >= length) {
+            acquisition.stop();
+        }
+        events.push(event);
+    }
+    events
+}
+
+/// What the events of a [`numbered`] signal amount to.
+#[derive(Debug, Default)]
+pub struct Account {
+    pub length: u64,
+    pub gaps: Vec<Gap>,
+    pub links: Vec<LinkState>,
+    pub lead_off: Vec<u64>,
+    /// The most samples by which the timeline was off after a restart.
+    pub time_error: u64,
+}
+
+impl Account {
+    /// Fails on a hole, on a wrong sample, and on a sample out of place without a gap that says so.
+    #[track_caller]
+    pub fn of(events: &[Event]) -> Self {
+        let (mut account, mut shift) = (Self::default(), Some(0));
+        for event in events {
+            match event {
+                Event::Samples(new) => {
+                    assert_eq!(new.start, account.length);
+                    account.length += new.counts.len() as u64;
+                    if new.lead_off {
+                        account.lead_off.extend(new.start..account.length);
+                        continue;
+                    }
+                    let told = i64::from(new.counts[0] >> 4) - new.start as i64;
+                    let shift = *shift.get_or_insert(told);
+                    account.time_error = account.time_error.max(shift.unsigned_abs());
+                    for (place, &count) in (new.start..).zip(&new.counts) {
+                        assert_eq!(count, numbered(place.wrapping_add_signed(shift)), "{place}");
+                    }
+                }
+                Event::Gap(gap) => {
+                    assert_eq!(gap.start, account.length);
+                    account.length += gap.samples;
+                    account.gaps.push(*gap);
+                    shift = shift.filter(|_| gap.exact);
+                }
+                Event::Link(state) => account.links.push(*state),
+                _ => {}
+            }
+        }
+        account
+    }
+
+    pub fn lost(&self) -> u64 {
+        self.gaps.iter().map(|gap| gap.samples).sum()
+    }
+}
