@@ -1,4 +1,30 @@
 //! Gateware for the cardiosift ECG board, in rust-hdl.
+//!
+//! [`Top`] is the whole board: a converter's front end and a UART around the [`Core`], which joins
+//! the [`FilterBank`] and the [`EnvelopeUnit`]. [`Module`] writes them as Verilog. To run a board,
+//! use the engines of `cardiosift-sim`. A block alone is clocked like any other in rust-hdl:
+//!
+//! ```
+//! use cardiosift_hdl::{EnvelopeUnit, S};
+//! use rust_hdl_core::prelude::{Clock, simulate};
+//!
+//! let mut unit = EnvelopeUnit::default();
+//! let mut triangle = [0, 900, 0, -500].into_iter().cycle().peekable();
+//! let mut means = Vec::new();
+//! (unit.in_valid.next, unit.out_ready.next) = (true, true);
+//! while means.len() < 100 {
+//!     unit.in_sample.next = S::new(*triangle.peek().unwrap());
+//!     unit.clock.next = Clock { clk: false };
+//!     simulate(&mut unit, 100);
+//!     triangle.next_if(|_| unit.in_ready.val());
+//!     if unit.out_valid.val() {
+//!         means.push(unit.out_mean.val().get());
+//!     }
+//!     unit.clock.next = Clock { clk: true };
+//!     simulate(&mut unit, 100);
+//! }
+//! assert_eq!(means[99], (900 - 500) / 2);
+//! ```
 
 mod adc;
 mod bank;
