@@ -14,6 +14,7 @@ PARTS = [
     "wavelets",
     "day",
     "engines",
+    "live",
 ]
 
 

@@ -87,9 +87,9 @@ impl Journal {
         }
     }
 
-    /// Waits until the journal is closed and its readers are done, or out of `patience`.
+    /// Waits until the readers of a closed journal are done, or it runs out of `patience`.
     pub fn wait_until_read(&self, patience: Duration) {
-        let busy = |state: &mut State| !state.closed || state.readers > 0;
+        let busy = |state: &mut State| state.readers > 0;
         drop(self.changed.wait_timeout_while(self.lock(), patience, busy));
     }
 

@@ -20,12 +20,12 @@ use crate::commands::stream::feed::{Marker, Source, Update};
 use crate::report::warn;
 use anyhow::{Context, Result};
 use journal::Journal;
-use publisher::Publisher;
+use publisher::{Publisher, Stamped};
 use std::io::{ErrorKind, IsTerminal};
 use std::net::{Ipv4Addr, TcpListener};
 use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver, SyncSender};
-use std::thread;
+use std::thread::{self, JoinHandle};
 use std::time::{Duration, SystemTime};
 
 const HEADING: &str = "Live view";
@@ -34,7 +34,7 @@ const USUAL_PORT: u16 = 8360;
 const QUEUE: usize = 8192;
 const WAITING_MARKERS: usize = 256;
 /// The longest wait, at the end, for browsers to get the last samples.
-const FAREWELL: Duration = Duration::from_millis(500);
+const FAREWELL: Duration = Duration::from_secs(2);
 
 #[derive(clap::Args, Clone, Debug)]
 pub struct ViewArgs {
@@ -94,8 +94,8 @@ fn has_desktop() -> bool {
 
 /// The page being served. Dropping it tells the browsers that the stream has ended.
 pub struct View {
-    /// `None` once the stream has ended.
-    updates: Option<SyncSender<(Update, SystemTime)>>,
+    /// The queue and its thread; `None` once the stream has ended.
+    publisher: Option<(SyncSender<Stamped>, JoinHandle<()>)>,
     markers: Receiver<Marker>,
     journal: Arc<Journal>,
 }
@@ -106,12 +106,12 @@ impl View {
         let (updates, queue) = mpsc::sync_channel(QUEUE);
         let (placed, markers) = mpsc::sync_channel(WAITING_MARKERS);
         let publisher = Publisher::new(source.fs, Arc::clone(&journal));
-        thread::Builder::new()
+        let thread = thread::Builder::new()
             .name("view publisher".into())
             .spawn(move || publisher.run(queue))?;
         server::spawn(listener, source, Arc::clone(&journal), placed)?;
         Ok(Self {
-            updates: Some(updates),
+            publisher: Some((updates, thread)),
             markers,
             journal,
         })
@@ -119,7 +119,7 @@ impl View {
 
     /// Never waits. An update that finds the queue full leaves a hole on the page alone.
     pub fn show(&self, update: Update) {
-        if let Some(updates) = &self.updates {
+        if let Some((updates, _)) = &self.publisher {
             let _ = updates.try_send((update, SystemTime::now()));
         }
     }
@@ -132,7 +132,34 @@ impl View {
 
 impl Drop for View {
     fn drop(&mut self) {
-        self.updates = None;
+        if let Some((updates, thread)) = self.publisher.take() {
+            drop(updates);
+            // A crash there has been printed, and harmed the page alone.
+            let _ = thread.join();
+        }
+        self.journal.close();
         self.journal.wait_until_read(FAREWELL);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_publisher_that_is_stuck_does_not_hold_up_the_recorder() {
+        let (updates, queue) = mpsc::sync_channel(2);
+        let view = View {
+            publisher: Some((updates, thread::spawn(|| {}))),
+            markers: mpsc::sync_channel(0).1,
+            journal: Arc::default(),
+        };
+        let (done, finished) = mpsc::channel();
+        thread::spawn(move || {
+            (0..10).for_each(|sample| view.show(Update::Beat { sample }));
+            done.send(view.markers().len())
+        });
+        assert_eq!(finished.recv_timeout(Duration::from_secs(30)), Ok(0));
+        assert_eq!(queue.try_iter().count(), 2);
     }
 }

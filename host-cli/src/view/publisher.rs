@@ -11,6 +11,9 @@ use std::time::SystemTime;
 
 const IMF_TRACES: [Trace; imfs::COUNT] = [Trace::Imf1, Trace::Imf2, Trace::Imf3];
 
+/// An update, and when the recorder gave it.
+pub type Stamped = (Update, SystemTime);
+
 pub struct Publisher {
     journal: Arc<Journal>,
     imfs: Imfs,
@@ -32,7 +35,7 @@ impl Publisher {
     }
 
     /// Runs until the recorder lets go of the queue.
-    pub fn run(mut self, queue: Receiver<(Update, SystemTime)>) {
+    pub fn run(mut self, queue: Receiver<Stamped>) {
         for (update, time) in queue {
             let urgent = matches!(
                 update,
@@ -50,7 +53,6 @@ impl Publisher {
         self.send_imfs(last);
         self.messages.push(Message::End);
         self.publish();
-        self.journal.close();
     }
 
     fn publish(&mut self) {

@@ -34,6 +34,8 @@ pub struct Quality {
 /// A spectrum in dB over 1 µV²/Hz.
 #[derive(Serialize)]
 struct Levels {
+    /// The end of the stretch that it describes.
+    until: u64,
     resolution_hz: f64,
     db: Vec<i16>,
 }
@@ -87,8 +89,8 @@ impl Monitor {
         Some(Quality {
             sample,
             mains: raw.as_ref().and_then(mains),
-            raw: raw.as_ref().map(levels),
-            clean: clean.as_ref().map(levels),
+            raw: raw.as_ref().map(|raw| levels(raw, sample)),
+            clean: clean.map(|clean| levels(&clean, self.clean.end())),
             beats: totals.beats,
             gross: totals.gross,
             baseline: totals.baseline,
@@ -124,10 +126,11 @@ impl Monitor {
     }
 }
 
-fn levels(spectrum: &Spectrum) -> Levels {
+fn levels(spectrum: &Spectrum, until: u64) -> Levels {
     let shown = spectrum.bins().take_while(|&(hz, _)| hz <= HIGHEST_HZ);
     let db = |(_, density): (f64, f64)| (10.0 * (density * 1e6).max(1e-10).log10()).round() as i16;
     Levels {
+        until,
         resolution_hz: spectrum.resolution,
         db: shown.map(db).collect(),
     }

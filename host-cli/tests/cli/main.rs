@@ -16,3 +16,5 @@ mod papers;
 mod stream;
 mod support;
 mod verify;
+#[cfg(unix)]
+mod view;

@@ -21,6 +21,11 @@ export function attachControls(viewport, changed) {
   const togglePause = () => (viewport.paused ? viewport.resume() : viewport.pause());
   const toggleAlign = () => (viewport.aligned = !viewport.aligned);
   const mark = () => markHere(viewport);
+  const dismiss = () => {
+    viewport.cursor = null;
+    setText("marker-error", "");
+  };
+  find("marker-error", HTMLElement).onclick = dismiss;
   find("pause", HTMLElement).onclick = togglePause;
   find("mark", HTMLElement).onclick = mark;
   alignButton.onclick = toggleAlign;
@@ -45,7 +50,7 @@ export function attachControls(viewport, changed) {
     arrowright: () => viewport.scrollBy(viewport.width / 10),
     home: () => viewport.scrollTo(0),
     end: () => viewport.resume(),
-    escape: () => (viewport.cursor = null),
+    escape: dismiss,
   };
   document.addEventListener("keydown", (event) => {
     const { target } = event;

@@ -68,9 +68,11 @@ export class Surface {
   constructor(id) {
     this.canvas = find(id, HTMLCanvasElement);
     this.pen = /** @type {CanvasRenderingContext2D} */ (this.canvas.getContext("2d"));
-    new ResizeObserver(([{ contentRect }]) => {
-      this.width = Math.floor(contentRect.width);
-      this.height = contentRect.height;
+    new ResizeObserver(() => {
+      // The browser snaps each edge to a pixel, and blurs a picture of any other size to fit.
+      const { left, right, top, bottom } = this.canvas.getBoundingClientRect();
+      const snap = (/** @type {number} */ edge) => Math.round(edge * devicePixelRatio) / devicePixelRatio;
+      [this.width, this.height] = [snap(right) - snap(left), snap(bottom) - snap(top)];
     }).observe(this.canvas);
   }
 

@@ -16,6 +16,8 @@ const SMOOTHING = 0.05;
 const viewport = new Viewport();
 let framePending = false;
 let lateDrawnAt = 0;
+/** Where the close-up ended when it was drawn, or NaN if it is out of date. */
+let closeUpDrawn = NaN;
 let measuredArrival = 0;
 let lateMs = NaN;
 
@@ -32,9 +34,14 @@ function requestFrame() {
     const recording = viewport.shown;
     if (!recording) return;
     viewport.width = PANELS[0].strip.width;
-    const all = viewport.paused || time - lateDrawnAt >= LATE_FRAME_MS;
-    if (all) lateDrawnAt = time;
-    for (const panel of PANELS) if (all || !panel.layout.late) panel.draw(viewport, recording);
+    viewport.closeUpWidth = PANELS[PANELS.length - 1].strip.width;
+    const lateDue = viewport.paused || time - lateDrawnAt >= LATE_FRAME_MS;
+    const closeUpDue = lateDue && closeUpDrawn !== viewport.closeUp.to;
+    if (lateDue) [lateDrawnAt, closeUpDrawn] = [time, viewport.closeUp.to];
+    for (const panel of PANELS) {
+      const { late, closeUp } = panel.layout;
+      if (closeUp ? closeUpDue : !late || lateDue) panel.draw(viewport, recording);
+    }
     measureDelay();
   });
 }
@@ -51,11 +58,11 @@ function measureDelay() {
 function refresh() {
   showFigures(viewport, connection.state !== "lost", lateMs || 0);
   showControls(viewport);
-  const recording = viewport.shown;
-  if (recording) drawSpectrum(recording.qualities.findLast(({ sample }) => sample <= viewport.end), recording.fs);
+  if (viewport.shown) drawSpectrum(viewport, viewport.shown);
+  closeUpDrawn = NaN;
   requestFrame();
 }
 
 attachControls(viewport, refresh);
-addEventListener("resize", refresh);
+new ResizeObserver(refresh).observe(document.body);
 setInterval(refresh, FIGURES_MS);

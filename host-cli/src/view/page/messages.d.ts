@@ -38,6 +38,7 @@ export interface Status {
 }
 
 export interface Levels {
+  until: number;
   resolution_hz: number;
   db: number[];
 }

@@ -7,16 +7,17 @@
 
 import { clock } from "./dom.js";
 import { Strip } from "./strip.js";
-import { PX_PER_MM } from "./viewport.js";
+import { PX_PER_MM, ZOOM } from "./viewport.js";
 
 /** Half the height of an IMF's strip is one of these, in µV. */
 const IMF_RANGES = [1, 2, 5, 10, 20, 50, 100, 200, 500, 1e3, 2e3, 5e3, 1e4, 1e5];
 
 /**
  * @typedef {object} Layout
- * @property {Trace} trace Drawn on top, and kept in view.
+ * @property {Trace} trace Kept in view.
  * @property {boolean} [late] It comes by way of the board's filter bank.
- * @property {Trace[]} [companions] Drawn under it, on its scale.
+ * @property {boolean} [closeUp] It shows one beat, magnified.
+ * @property {Trace[]} [companions] Drawn over it, on its scale.
  * @property {boolean} [overRaw] The raw trace lies behind it, less its offset.
  * @property {number} [imf] It is this IMF, with a scale of its own.
  * @property {boolean} [leading] It carries the beats and the names.
@@ -43,11 +44,18 @@ class Panel {
    */
   draw(viewport, recording) {
     const { strip, layout } = this;
-    strip.begin(layout.late ? viewport.lateEnd : viewport.end, viewport.pxPerSample);
+    const { closeUp } = viewport;
+    const zoom = layout.closeUp ? ZOOM : { time: 1, gain: 1 };
+    const end = layout.closeUp ? closeUp.to : layout.late ? viewport.lateEnd : viewport.end;
+    const ring = recording.trace(layout.trace);
+    strip.begin(end, zoom.time * viewport.pxPerSample);
+    // Tells tests and benchmarks how far the drawing has got.
+    strip.canvas.dataset.end = String(Math.floor(Math.min(end, ring.end)));
+    if (layout.overRaw && closeUp.to > Math.max(0, strip.from)) strip.shade(closeUp.from, closeUp.to, "clean", 0.08);
     strip.spans(recording, Boolean(layout.leading));
-    const outline = strip.outline(recording.trace(layout.trace));
+    const outline = strip.outline(ring);
     if (layout.imf) this.#drawImf(outline, recording);
-    else this.#drawOnPaper(outline, recording, viewport.mmPerMv * PX_PER_MM);
+    else this.#drawOnPaper(outline, recording, zoom.gain * viewport.mmPerMv * PX_PER_MM);
     if (layout.leading) strip.beats(recording);
     if (layout.times) strip.times(recording.fs);
     recording.notes.forEach(({ type, sample, text }, i) => {
@@ -75,8 +83,8 @@ class Panel {
       if (Math.abs(offset - this.#rawOffset) * pxPerMv > strip.height / 8) this.#rawOffset = offset;
       strip.trace(raw, (millivolts) => y(millivolts - this.#rawOffset), "faint", 1);
     }
-    for (const trace of layout.companions ?? []) strip.trace(strip.outline(recording.trace(trace)), y, trace, 1);
     strip.trace(outline, y, layout.trace, layout.leading ? 1.5 : 1);
+    for (const trace of layout.companions ?? []) strip.trace(strip.outline(recording.trace(trace)), y, trace, 1.2);
     strip.levels(this.#centre, pxPerMv);
   }
 
@@ -90,7 +98,8 @@ class Panel {
     if (peak > this.#range || peak < 0.3 * this.#range) this.#range = IMF_RANGES.find((range) => range >= peak) ?? this.#range;
     const range = this.#range;
     strip.trace(outline, (millivolts) => (strip.height / 2) * (1 - (1000 * millivolts) / range), "imf", 1);
-    strip.label(`IMF ${this.layout.imf}  ±${range < 1000 ? `${range} µV` : `${range / 1000} mV`}`, 4, 8);
+    const scale = range < 1000 ? `${range} µV` : `${range / 1000} mV`;
+    strip.label(`IMF ${this.layout.imf}${peak ? `  ±${scale}` : ""}`, 4, 8);
   }
 
   /**
@@ -99,7 +108,7 @@ class Panel {
    */
   #drawCursor(cursor, recording) {
     const value = recording.trace(this.layout.trace).at(cursor);
-    const reading = Number.isNaN(value) ? "" : `${value.toFixed(3)} mV`;
+    const reading = Number.isNaN(value) ? "" : `${value.toFixed(3).replace("-", "−")} mV`;
     const time = this.layout.leading ? `${clock(cursor / recording.fs, 3)}  ` : "";
     this.strip.flag(cursor, time + reading, "text", this.layout.imf ? 8 : 24);
   }
@@ -110,9 +119,12 @@ class Panel {
    */
   #explainWait({ lateEnd, paused }, recording) {
     const { strip } = this;
-    if (lateEnd > 0 && recording.trace(this.layout.trace).end > Math.max(0, strip.from)) return;
-    const wait = lateEnd < 0 && !paused ? `: ${Math.ceil(-lateEnd / recording.fs)} s` : "";
-    strip.label(`Waiting for the filter bank${wait}`, strip.width / 2, strip.height / 2, 0.5);
+    const { end } = recording.trace(this.layout.companions?.[0] ?? this.layout.trace);
+    if (lateEnd > 0 && end > Math.max(0, strip.from)) return;
+    let text = "The filter bank and the method have not got here yet";
+    if (lateEnd <= 0) text = paused ? "This is before the start" : `Starts in ${Math.ceil(-lateEnd / recording.fs)} s`;
+    else if (end === 0 && recording.trace("clean").end > 0) text = "The board sends no envelopes";
+    strip.label(text, strip.width / 2, strip.height / 2, 0.5);
   }
 }
 
@@ -136,8 +148,8 @@ export const PANELS = [
   new Panel("causal", { trace: "causal", leading: true }),
   new Panel("raw", { trace: "raw", times: true }),
   new Panel("clean", { trace: "clean", late: true, leading: true, overRaw: true }),
-  new Panel("envelopes", { trace: "filtered", late: true, times: true, companions: ["upper", "lower", "mean"] }),
-  new Panel("imf1", { trace: "imf1", late: true, imf: 1 }),
-  new Panel("imf2", { trace: "imf2", late: true, imf: 2 }),
-  new Panel("imf3", { trace: "imf3", late: true, imf: 3 }),
+  new Panel("envelopes", { trace: "filtered", late: true, closeUp: true, times: true, companions: ["upper", "lower", "mean"] }),
+  new Panel("imf1", { trace: "imf1", late: true, closeUp: true, imf: 1 }),
+  new Panel("imf2", { trace: "imf2", late: true, closeUp: true, imf: 2 }),
+  new Panel("imf3", { trace: "imf3", late: true, closeUp: true, imf: 3 }),
 ];

@@ -152,3 +152,14 @@ export class Recording {
     while (this.spans.length && this.spans[0].start + this.spans[0].samples < oldest) this.spans.shift();
   }
 }
+
+/**
+ * @param {Span} span
+ * @param {number} fs
+ */
+export function spanName(span, fs) {
+  if (span.type === "lead_off") return "lead off";
+  const seconds = span.samples / fs;
+  const length = seconds < 1 ? `${Math.round(1000 * seconds)} ms` : `${seconds.toFixed(1)} s`;
+  return `gap, ${span.exact ? "" : "about "}${length}`;
+}

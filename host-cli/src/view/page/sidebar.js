@@ -1,16 +1,18 @@
 // Everything in words and figures: the header, the heart rate, the delays, the link and the log.
 
-/** @import { Note } from "./messages.js" */
 /** @import { Recording } from "./recording.js" */
 /** @import { Viewport } from "./viewport.js" */
 
 import { clock, element, find, setChildren, setText } from "./dom.js";
+import { spanName } from "./recording.js";
 import { warnings } from "./warnings.js";
 
 /** How late the causal filter makes a QRS complex. */
 const CAUSAL_FILTER_MS = 6;
 
-/** @type {Note[]} */
+const MOST_LISTED_SPANS = 100;
+
+/** What the log was made from. @type {unknown[]} */
 let listed = [];
 
 /**
@@ -25,16 +27,19 @@ export function showFigures(viewport, connected, lateMs) {
   if (!live) return;
   const { source } = live.hello;
   setText("elapsed", clock(live.now / live.fs));
-  setText("output", source.output === null ? "Not recording" : `${live.ended ? "Recorded" : "Recording"} to ${source.output}`);
+  setText("output", source.output === null ? "Not saved: -o names a file" : `${live.ended ? "Recorded" : "Recording"} to ${source.output}`);
+  find("output", HTMLElement).className = source.output === null ? "caution" : "";
   setText("source", `${source.board} · ${source.adc} · ${Number(live.fs.toFixed(3))} Hz`);
   setText("method", source.method);
+  const [bank, method] = [source.filtered_delay, source.clean_delay - source.filtered_delay].map((n) => (n / live.fs).toFixed(1));
+  setText("clean-wait", `${bank} s in the filter bank, up to ${method} s in the method`);
   showRate(live, flowing);
   showDelays(viewport, live, flowing, lateMs);
   setChildren("warnings", warnings(live, connected).map(([tone, title, advice]) =>
     element("li", tone, title, advice ? element("small", "", advice) : "")));
   setChildren("link", linkRows(live).flatMap(([name, value, tone = ""]) =>
     [element("dt", "", name), element("dd", tone, value)]));
-  if (listed !== live.notes) showLog(live);
+  showLog(live);
 }
 
 /**
@@ -65,6 +70,7 @@ function showState({ live, paused }, connected, flowing) {
 function showRate({ status, beats, fs }, flowing) {
   const rate = flowing && !status?.lead_off ? status?.heart_rate : null;
   setText("heart-rate", rate ? rate.toFixed(0) : "–");
+  find("heart-rate", HTMLElement).classList.toggle("none", !rate);
   const [before, last] = beats.slice(-2);
   setText("interval", rate && last ? `last RR ${Math.round((1000 * (last - before)) / fs)} ms` : "rate unavailable");
 }
@@ -79,11 +85,12 @@ function showDelays(viewport, live, flowing, lateMs) {
   const describe = (/** @type {number} */ end, /** @type {number} */ extraMs) => {
     if (viewport.paused || !flowing) return `until ${clock(end / live.fs, 1)}`;
     const ms = (1000 * (live.now - end)) / live.fs + extraMs;
-    return ms < 1000 ? `${Math.round(ms)} ms late` : `${(ms / 1000).toFixed(1)} s late`;
+    return ms < 1000 ? `${Math.round(ms)} ms late` : `${(ms / 1000).toFixed(ms < 10_000 ? 1 : 0)} s late`;
   };
   setText("raw-delay", describe(viewport.end, lateMs));
   setText("causal-delay", describe(viewport.end, lateMs + CAUSAL_FILTER_MS));
-  for (const panel of ["clean", "envelopes", "imfs"]) setText(`${panel}-delay`, describe(viewport.lateEnd, 0));
+  setText("clean-delay", describe(viewport.lateEnd, 0));
+  for (const panel of ["envelopes", "imfs"]) setText(`${panel}-delay`, describe(viewport.closeUp.to, 0));
 }
 
 /**
@@ -107,9 +114,13 @@ function linkRows({ status, hello }) {
 }
 
 /** @param {Recording} live */
-function showLog({ notes, fs }) {
-  listed = notes;
-  setChildren("log", notes.toReversed().map(({ type, sample, text }) => {
+function showLog({ notes, spans, fs }) {
+  const state = [notes, spans.length, spans.at(-1)?.start];
+  if (state.every((part, i) => part === listed[i])) return;
+  listed = state;
+  const faults = spans.slice(-MOST_LISTED_SPANS).map((span) => ({ type: span.type, sample: span.start, text: spanName(span, fs) }));
+  const entries = [...notes, ...faults].sort((a, b) => a.sample - b.sample).reverse();
+  setChildren("log", entries.map(({ type, sample, text }) => {
     const button = element("button", "", element("time", "", clock(sample / fs, 1)), element("span", type, text));
     button.dataset.sample = String(sample);
     return element("li", "", button);

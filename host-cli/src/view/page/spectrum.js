@@ -1,4 +1,6 @@
-/** @import { Quality } from "./messages.js" */
+/** @import { Levels } from "./messages.js" */
+/** @import { Recording } from "./recording.js" */
+/** @import { Viewport } from "./viewport.js" */
 
 import { Surface, colour } from "./dom.js";
 
@@ -10,10 +12,16 @@ const MARGIN = { left: 24, top: 6, bottom: 16 };
 const surface = new Surface("spectrum");
 
 /**
- * @param {Quality | undefined} quality
- * @param {number} fs
+ * Each spectrum is of about the time at which its trace's panel ends.
+ * @param {Viewport} viewport
+ * @param {Recording} recording
  */
-export function drawSpectrum(quality, fs) {
+export function drawSpectrum({ end, lateEnd }, { qualities, fs }) {
+  const cleaned = qualities.flatMap(({ clean }) => clean ?? []);
+  const spectra = {
+    raw: qualities.findLast(({ sample }) => sample <= end)?.raw,
+    clean: cleaned.find(({ until }) => until >= lateEnd) ?? cleaned.at(-1),
+  };
   const pen = surface.clear();
   const { width } = surface;
   const [floor, highest] = [surface.height - MARGIN.bottom, Math.min(HIGHEST_HZ, fs / 2)];
@@ -35,12 +43,19 @@ export function drawSpectrum(quality, fs) {
     pen.fillStyle = colour("quiet");
     pen.fillText(x(hz + 20) < width - 16 ? String(hz) : `${hz} Hz`, x(hz), floor + 10);
   }
-  for (const trace of /** @type {const} */ (["raw", "clean"])) {
-    const levels = quality?.[trace];
-    pen.beginPath();
+  const follow = (/** @type {Levels | null | undefined} */ levels) =>
     levels?.db.forEach((db, bin) => pen.lineTo(x(bin * levels.resolution_hz), y(db)));
-    pen.strokeStyle = colour(trace);
-    pen.lineWidth = 1.2;
-    pen.stroke();
-  }
+  pen.beginPath();
+  pen.moveTo(x(0), floor);
+  follow(spectra.raw);
+  pen.lineTo(width, floor);
+  pen.fillStyle = pen.strokeStyle = colour("faint");
+  pen.lineWidth = 2.5;
+  pen.fill();
+  if (spectra.raw) pen.stroke();
+  pen.beginPath();
+  follow(spectra.clean);
+  pen.strokeStyle = colour("clean");
+  pen.lineWidth = 1;
+  pen.stroke();
 }

@@ -2,6 +2,7 @@
 /** @import { Outline } from "./ring.js" */
 
 import { Surface, clock, colour } from "./dom.js";
+import { spanName } from "./recording.js";
 import { PX_PER_MM } from "./viewport.js";
 
 const SQUARE_PX = 5 * PX_PER_MM;
@@ -26,7 +27,6 @@ export class Strip extends Surface {
     this.to = Math.ceil(end * dot) / dot;
     this.from = this.to - this.width / pxPerSample;
     this.pxPerSample = pxPerSample;
-    this.canvas.dataset.end = String(Math.floor(end));
   }
 
   /** @param {number} sample */
@@ -117,18 +117,19 @@ export class Strip extends Surface {
     for (let k = Math.floor((centre + (this.middle - 7) / pxPerMv) / step); ; k--) {
       const y = this.middle - (k * step - centre) * pxPerMv;
       if (y > this.height - 7) return;
-      this.label(String(k * step).replace("-", "−") + unit, 4, y);
+      this.label(String(Number((k * step).toFixed(3))).replace("-", "−") + unit, 4, y);
       unit = "";
     }
   }
 
   /** @param {number} fs */
   times(fs) {
-    const step = [0.2, 0.5, 1, 2, 5, 10].find((seconds) => seconds * fs * this.pxPerSample >= 90) ?? 20;
+    const step = [0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10].find((seconds) => seconds * fs * this.pxPerSample >= 90) ?? 20;
     for (let k = Math.max(0, Math.ceil(this.from / fs / step)); k * step * fs <= this.to; k++) {
       const x = this.x(k * step * fs);
-      if (x < 60) continue;
-      this.label(clock(k * step, step < 1 ? 1 : 0), x + 4, this.height - 7);
+      const time = clock(k * step, Math.max(0, Math.ceil(-Math.log10(step))));
+      if (x < 40 || x + 4 + this.pen.measureText(time).width > this.width) continue;
+      this.label(time, x + 4, this.height - 7);
       this.pen.fillRect(Math.round(x), this.height - 8, 1, 8);
     }
   }
@@ -157,6 +158,21 @@ export class Strip extends Surface {
   }
 
   /**
+   * @param {number} from
+   * @param {number} to
+   * @param {string} ink
+   * @param {number} opacity
+   */
+  shade(from, to, ink, opacity) {
+    const { pen } = this;
+    const left = Math.max(0, this.x(from));
+    pen.globalAlpha = opacity;
+    pen.fillStyle = colour(ink);
+    pen.fillRect(left, 0, Math.max(2, Math.min(this.width, this.x(to)) - left), this.height);
+    pen.globalAlpha = 1;
+  }
+
+  /**
    * Shades the gaps, and the times when an electrode was off.
    * @param {Recording} recording
    * @param {boolean} named
@@ -165,16 +181,11 @@ export class Strip extends Surface {
     let free = 0;
     for (const span of spans) {
       if (span.start > this.to || span.start + span.samples < this.from) continue;
-      const left = Math.max(0, this.x(span.start));
-      const width = Math.max(2, Math.min(this.width, this.x(span.start + span.samples)) - left);
       const ink = span.type === "gap" ? "alarm" : "caution";
-      this.pen.globalAlpha = 0.18;
-      this.pen.fillStyle = colour(ink);
-      this.pen.fillRect(left, 0, width, this.height);
-      this.pen.globalAlpha = 1;
+      this.shade(span.start, span.start + span.samples, ink, 0.18);
+      const left = Math.max(0, this.x(span.start));
       if (!named || left < free) continue;
-      const length = span.samples < fs ? `${Math.round((1000 * span.samples) / fs)} ms` : `${(span.samples / fs).toFixed(1)} s`;
-      const name = span.type === "lead_off" ? "lead off" : `gap, ${span.exact ? "" : "about "}${length}`;
+      const name = spanName(span, fs);
       this.label(name, left + 4, 24, 0, ink);
       free = left + this.pen.measureText(name).width + 8;
     }

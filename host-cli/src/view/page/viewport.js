@@ -4,6 +4,12 @@ import { Recording } from "./recording.js";
 
 /** As the grid in style.css. */
 export const PX_PER_MM = 4;
+/** How much the close-up magnifies time and voltage. Extrema lie only a few samples apart. */
+export const ZOOM = { time: 8, gain: 2 };
+/** The share of the close-up that follows its beat. */
+const AFTER_BEAT = 0.6;
+/** The close-up stays on one beat for at most this long. */
+const LONGEST_RR_S = 2.5;
 
 /** Which part of the recording is on screen, and at what scale. */
 export class Viewport {
@@ -11,6 +17,7 @@ export class Viewport {
   mmPerMv = 10;
   /** Of the panels, in pixels. */
   width = 0;
+  closeUpWidth = 0;
   /** Whether every panel shows the same time. */
   aligned = false;
   /** The sample that was clicked on. @type {number | null} */
@@ -42,6 +49,18 @@ export class Viewport {
   get lateEnd() {
     if (this.#pause) return this.#pause.end - (this.aligned ? 0 : this.#pause.delay);
     return this.live ? this.live.now - this.live.delay : 0;
+  }
+
+  /** The samples of the close-up: the beat at the cursor, or else the newest that has been cleaned. */
+  get closeUp() {
+    const { cursor, lateEnd } = this;
+    const { beats = [], fs = 1 } = this.shown ?? {};
+    const span = Math.max(1, this.closeUpWidth / (ZOOM.time * this.pxPerSample));
+    const [earliest, latest] = cursor === null ? [lateEnd - LONGEST_RR_S * fs, lateEnd] : [cursor, cursor + span];
+    const around = (beats.findLast((beat) => beat + AFTER_BEAT * span <= latest) ?? -Infinity) + AFTER_BEAT * span;
+    const beatless = cursor === null ? Math.floor(lateEnd / fs) * fs : cursor + span / 2;
+    const to = around > earliest ? around : beatless;
+    return { from: to - span, to };
   }
 
   /** How far `end` can be scrolled. */

@@ -50,7 +50,9 @@ function faults(status) {
 function noise({ mains, beats, gross, baseline, pq, st }) {
   /** @type {Warning[]} */
   const found = [];
-  if (mains && mains.rms_uv >= HUM_UV) found.push(["caution", `${mains.hz} Hz hum, ${mains.rms_uv} µV rms`]);
+  if (mains && mains.rms_uv >= HUM_UV) {
+    found.push(["caution", `${mains.hz} Hz hum, ${mains.rms_uv} µV rms`, "Check contact and nearby mains cables."]);
+  }
   /** @type {[number, string, number][]} */
   const kinds = [
     [gross, "Gross noise", 1],
