@@ -50,16 +50,15 @@ pub(crate) fn one_line(text: &str) -> String {
 /// The power of ten that turns a value in `unit` into millivolts, if it is a voltage.
 pub(crate) fn millivolt_exponent(unit: &str) -> Option<i32> {
     let unit = unit.trim().to_lowercase();
-    let prefix = ["volts", "volt", "v"]
+    let prefix = ["volts", "volt", "v", "в", "伏"]
         .iter()
         .find_map(|end| unit.strip_suffix(end))?;
     match prefix.trim_end_matches([' ', '-']) {
         "" => Some(3),
-        "m" | "milli" => Some(0),
-        // The last ones are what µ turns into when it passes through the wrong code page.
-        "u" | "µ" | "μ" | "micro" | "mikro" | "mc" | "âµ" | "î¼" | "¬µ" | "æ" | "\u{fffd}" => {
-            Some(-3)
-        }
+        "m" | "milli" | "м" | "毫" => Some(0),
+        "u" | "µ" | "μ" | "micro" | "mikro" | "mc" | "мк" | "微" => Some(-3),
+        // What µ turns into when it passes through the wrong code page.
+        "âµ" | "î¼" | "¬µ" | "æ" | "\u{fffd}" => Some(-3),
         "n" | "nano" => Some(-6),
         _ => None,
     }
@@ -84,6 +83,9 @@ pub(crate) fn seconds_in(unit: &str) -> Option<f64> {
         "n" if unit != "n" => Some(1e-9),
         "nano" => Some(1e-9),
         "min" | "minute" => Some(60.0),
+        "hour" | "hr" if unit != "hr" => Some(3600.0),
+        "с" | "сек" | "秒" => Some(1.0),
+        "мс" | "毫秒" => Some(1e-3),
         _ => None,
     }
 }
@@ -126,6 +128,11 @@ pub(crate) fn names_ecg(name: &str) -> bool {
             "derivation",
             "dérivation",
             "derivación",
+            "derivazione",
+            "derivação",
+            "afleiding",
+            "avledning",
+            "отведение",
         ]
         .contains(&word)
     };

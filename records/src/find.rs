@@ -6,8 +6,8 @@ use crate::{Error, Result, wfdb};
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
-const EXTENSIONS: [&str; 12] = [
-    "hea", "edf", "bdf", "rec", "csv", "tsv", "txt", "dat", "mat", "npy", "asc", "log",
+const EXTENSIONS: [&str; 13] = [
+    "hea", "edf", "bdf", "rec", "csv", "tsv", "txt", "dat", "mat", "npy", "asc", "log", "lvm",
 ];
 const NOT_RECORDINGS: [&str; 5] = ["readme", "license", "licence", "sha256sums", "md5sums"];
 

@@ -46,7 +46,8 @@ pub fn report(jumps: &[Range<u64>], fs: f64, notices: &mut Vec<String>) -> Resul
     );
     if length(jumps) > limits::JUMP_SAMPLES {
         return Err(Error::unstated(format!(
-            "time jumps by {jump}, beyond the limit of {} missing samples; read one side of it with --from or --to",
+            "time jumps by {jump}, beyond the limit of {} missing samples; read one side \
+             of it with --from or --to",
             limits::JUMP_SAMPLES
         )));
     }

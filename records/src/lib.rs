@@ -20,6 +20,16 @@
 //! }
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
+//!
+//! | to | use |
+//! |---|---|
+//! | read or write a whole recording | [`read`], [`write()`] |
+//! | do so in blocks, or record live | [`Reader`], [`Writer`] |
+//! | read or write beats and markers | [`read_annotations`], [`write_annotations`] |
+//! | list the recordings in a folder | [`find_recordings`] |
+//!
+//! Nothing is guessed in silence. What was inferred is in [`Info::notices`], and what a file leaves
+//! open is an error of the kind [`ErrorKind::Unstated`], which a field of [`ReadOptions`] settles.
 
 mod annotation;
 mod channel;

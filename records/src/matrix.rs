@@ -244,7 +244,8 @@ impl Matrix {
         })
     }
 
-    fn timeline(&mut self, column: usize, options: &ReadOptions) -> Result<Timeline> {
+    /// Examines one place in the array as times.
+    pub fn timeline(&mut self, column: usize, options: &ReadOptions) -> Result<Timeline> {
         const STEP: u64 = 1 << 10;
         let mut timeline = Timeline::new(Clock::Time(options.seconds_per_time_unit()));
         for from in (0..self.shape.frames).step_by(STEP as usize) {

@@ -59,7 +59,7 @@ pub struct ReadOptions {
     pub time_column: Option<String>,
     /// In text, the unit of the times: `s`, `ms`, `us` or `ns`.
     pub time_unit: Option<String>,
-    /// Read the whole part of a truncated file, with a notice, instead of refusing it.
+    /// Read what is sound in a truncated or damaged file, with a notice, instead of refusing it.
     pub salvage: bool,
 }
 
@@ -180,7 +180,10 @@ fn first_ecg(signals: &[Signal], notices: &mut Vec<String>) -> Result<usize> {
         _ if signals.len() == 1 => Ok(0),
         (Some(index), None) => {
             let name = quoted(&signals[index].channel.name);
-            notices.push(format!("no channel is named as an ECG; took {name}, the only one that could be (--channel picks another)"));
+            notices.push(format!(
+                "no channel is named as an ECG; took {name}, the only one that could be \
+                 (--channel picks another)"
+            ));
             Ok(index)
         }
         _ => Err(Error::unstated(format!(

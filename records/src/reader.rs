@@ -4,6 +4,7 @@ use crate::channel::{COUNTS, MILLIVOLTS, is_counts, millivolt_exponent};
 use crate::error::{InFile, quoted};
 use crate::source::{Opened, Signal, Source};
 use crate::{Annotation, Channel, Error, Layout, ReadOptions, Result, detect, jumps, limits};
+use std::fmt;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
@@ -28,6 +29,8 @@ pub struct Info {
     pub channels: Vec<Channel>,
     /// The rate at which the file holds each chosen channel.
     pub stored_fs: Vec<f64>,
+    /// The unit in which the file holds each chosen channel; empty if it does not say.
+    pub stored_units: Vec<String>,
     /// The index of the chosen channel that [`Selection::FirstEcg`](crate::Selection) would take.
     pub first_ecg: Option<usize>,
     /// What was inferred, left open or found amiss. Show these to the user.
@@ -142,7 +145,10 @@ impl Reader {
             .unzip();
         note_units(&channels, &mut notices);
         if lanes.iter().any(|lane| lane.per_frame != per_frame) {
-            notices.push(format!("the channels differ in rate; the slower ones repeat their samples to reach {fs} Hz (--channel reads one at its own rate)"));
+            notices.push(format!(
+                "the channels differ in rate; the slower ones repeat their samples to reach \
+                 {fs} Hz (--channel reads one at its own rate)"
+            ));
         }
 
         let first_frame = range.start / per_frame as u64;
@@ -167,6 +173,7 @@ impl Reader {
                 .iter()
                 .map(|lane| fs * lane.per_frame as f64 / per_frame as f64)
                 .collect(),
+            stored_units: Vec::from_iter(chosen.iter().map(|signal| signal.channel.unit.clone())),
             first_ecg: crate::Selection::FirstEcg
                 .pick(&chosen, &mut Vec::new())
                 .ok()
@@ -282,6 +289,14 @@ impl Reader {
     }
 }
 
+impl fmt::Debug for Reader {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut fields = f.debug_struct("Reader");
+        fields.field("path", &self.path).field("info", &self.info);
+        fields.finish_non_exhaustive()
+    }
+}
+
 impl Lane {
     fn new(signal: &Signal, options: &ReadOptions) -> (Self, Channel) {
         let stated = signal.channel.unit.as_str();
@@ -373,9 +388,15 @@ fn note_units(channels: &[Channel], notices: &mut Vec<String>) {
         }
     };
     if let Some(names) = names(COUNTS) {
-        notices.push(format!("{names}: counts with no gain, kept as they are; --gain COUNTS_PER_MV and --baseline COUNTS turn them into mV, or --unit states their unit"));
+        notices.push(format!(
+            "{names}: counts with no gain, kept as they are; --gain COUNTS_PER_MV and \
+             --baseline COUNTS turn them into mV, or --unit states their unit"
+        ));
     }
     if let Some(names) = names("") {
-        notices.push(format!("{names}: unit unknown, values kept as they are; --unit V|mV|uV states it, or --gain COUNTS_PER_MV for counts"));
+        notices.push(format!(
+            "{names}: unit unknown, values kept as they are; --unit V|mV|uV states it, or \
+             --gain COUNTS_PER_MV for counts"
+        ));
     }
 }

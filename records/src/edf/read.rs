@@ -141,17 +141,28 @@ fn count_records(
     let (held, tail) = (size / record_size, size % record_size);
     match header.records.filter(|&promised| promised > 0) {
         Some(promised) if promised > held => {
-            let fault = format!("truncated: the header promises {promised} data records but the file holds only {held}");
+            let fault = format!(
+                "truncated: the header promises {promised} data records but the file holds \
+                 only {held}"
+            );
             if !options.salvage {
-                return Err(Error::invalid(format!("{fault}; get the file again, or read what is there with --salvage")));
+                return Err(Error::invalid(format!(
+                    "{fault}; get the file again, or read what is there with --salvage"
+                )));
             }
             notices.push(fault);
         }
         Some(promised) if promised < held && !options.salvage => {
-            notices.push(format!("the header promises {promised} data records but the file holds {held}; the rest is left out (--salvage reads it)"));
+            notices.push(format!(
+                "the header promises {promised} data records but the file holds {held}; the \
+                 rest is left out (--salvage reads it)"
+            ));
             return Ok(promised);
         }
-        _ if tail > 0 => notices.push(format!("the file ends in a cut data record; read the {held} whole ones and left out {tail} bytes")),
+        _ if tail > 0 => notices.push(format!(
+            "the file ends in a cut data record; read the {held} whole ones and left out \
+             {tail} bytes"
+        )),
         _ => {}
     }
     Ok(held)
@@ -220,7 +231,11 @@ impl Records {
             expected += length + self.parts as u64;
         }
         if worst * per_frame as f64 > 1.0 {
-            notices.push(format!("data records lie up to {:.3} s from their stated times; one channel alone (--channel) is placed more exactly", worst / frame_rate));
+            notices.push(format!(
+                "data records lie up to {:.3} s from their stated times; one channel alone \
+                 (--channel) is placed more exactly",
+                worst / frame_rate
+            ));
         }
         Ok(jumps)
     }

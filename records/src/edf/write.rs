@@ -170,7 +170,11 @@ impl Packer {
             ));
         }
         if self.out_of_range > 0 {
-            notices.push(format!("{} samples lay beyond the file's range and are stored as missing; .bdf, .hea and .csv have more room", self.out_of_range));
+            notices.push(format!(
+                "{} samples lay beyond the file's range and are stored as missing; .bdf, \
+                 .hea and .csv have more room",
+                self.out_of_range
+            ));
         }
         notices
     }
@@ -260,7 +264,11 @@ impl Sink for Deferred {
         let records = spool.frames.div_ceil(record.0 as u64);
         let mut notices = Vec::new();
         if !gaps.is_empty() {
-            notices.push("EDF knows no missing sample: other programs will show the gaps at the bottom of the range, with an annotation".to_owned());
+            notices.push(
+                "EDF knows no missing sample: other programs will show the gaps at the \
+                 bottom of the range, with an annotation"
+                    .to_owned(),
+            );
         }
         let mut signals = Vec::new();
         for (channel, extent) in layout.channels.iter().zip(&spool.extents) {
@@ -290,7 +298,10 @@ impl Sink for Deferred {
         spool.replay(record.0, |frames| Ok(file.write_all(packer.pack(frames)?)?))?;
         file.commit()?;
         if let padding @ 1.. = records * record.0 as u64 - spool.frames {
-            notices.push(format!("EDF holds whole data records: other programs will see the last sample {padding} more times"));
+            notices.push(format!(
+                "EDF holds whole data records: other programs will see the last sample \
+                 {padding} more times"
+            ));
         }
         notices.extend(packer.notices(&layout));
         Ok(notices)

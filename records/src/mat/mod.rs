@@ -8,11 +8,12 @@ use crate::channel::names_ecg;
 use crate::error::{InFile, quoted};
 use crate::matrix::{self, Calibration, Matrix, Shape};
 use crate::source::{Opened, Signal};
+use crate::timeline::Timing;
 use crate::{Channel, Error, ReadOptions, Result, file, limits, text};
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
-use variables::Variable;
+use variables::{DEEPEST_STRUCT, Variable};
 
 const FORMAT: &str = "MATLAB";
 const RATE_NAMES: [&str; 7] = [
@@ -32,24 +33,28 @@ pub fn open(path: &Path, file: File, options: &ReadOptions) -> Result<Opened> {
     let mut notices = Vec::new();
     let signal = choose(&variables, &mut notices)?;
     let fs = stated_rate(&variables, &file)?;
-    let mut shape = Shape::new(signal.offset, signal.element, signal.columns, signal.rows)?;
-    let mut matrix = if signal.packed_at.is_some() {
-        let mut scratch = matrix::scratch();
-        let size = io::copy(&mut signal.values(&file)?, &mut scratch).map_err(|error| {
-            Error::invalid(format!(
-                "the compressed array is truncated or cannot be unpacked: {error}"
-            ))
-        })?;
-        shape.offset = 0;
-        shape.fit(size, options, &mut notices)?;
-        Matrix::new(scratch.into_inner().map_err(matrix::scratch_failed)?, shape)
-    } else {
-        shape.fit(file.metadata()?.len(), options, &mut notices)?;
-        Matrix::new(file, shape)
-    };
+    let (mut matrix, shape) = load(signal, &file, options, &mut notices)?;
     let info = path.with_extension("info");
     if !info.is_file() {
-        return matrix.open_bare(FORMAT, fs, options, notices);
+        let is_clock = |variable: &&Variable| {
+            is_time(variable) && variable.size() == shape.frames && variable.name != signal.name
+        };
+        let mut timing = Timing::default();
+        if let Some(times) = variables
+            .iter()
+            .find(is_clock)
+            .filter(|_| options.time_column.is_none())
+        {
+            let timeline = load(times, &file, options, &mut notices)?
+                .0
+                .timeline(0, options)?;
+            timing = timeline.finish(options.fs.or(fs), &mut notices)?;
+        }
+        let mut opened = matrix.open_bare(FORMAT, fs.or(timing.fs), options, notices)?;
+        if opened.jumps.is_empty() {
+            opened.jumps = timing.jumps;
+        }
+        return Ok(opened);
     }
     let (fs, rows) = read_info(&info, shape.channels).in_file(&info)?;
     let (signals, calibrations) = rows.into_iter().unzip();
@@ -65,27 +70,55 @@ pub fn open(path: &Path, file: File, options: &ReadOptions) -> Result<Opened> {
     })
 }
 
+fn load(
+    variable: &Variable,
+    file: &File,
+    options: &ReadOptions,
+    notices: &mut Vec<String>,
+) -> Result<(Matrix, Shape)> {
+    let mut shape = Shape::new(
+        variable.offset,
+        variable.element,
+        variable.columns,
+        variable.rows,
+    )?;
+    if variable.packed_at.is_none() {
+        shape.fit(file.metadata()?.len(), options, notices)?;
+        return Ok((Matrix::new(file.try_clone()?, shape), shape));
+    }
+    let mut scratch = matrix::scratch();
+    let size = io::copy(&mut variable.values(file)?, &mut scratch).map_err(|error| {
+        Error::invalid(format!(
+            "the compressed array is truncated or cannot be unpacked: {error}"
+        ))
+    })?;
+    shape.offset = 0;
+    shape.fit(size, options, notices)?;
+    let store = scratch.into_inner().map_err(matrix::scratch_failed)?;
+    Ok((Matrix::new(store, shape), shape))
+}
+
+fn is_time(variable: &Variable) -> bool {
+    let key = variable.key();
+    ["t", "tm"].contains(&key.as_str()) || key.contains("time")
+}
+
 /// The array that holds the signal: one that is named so, or else the largest that is not time.
 fn choose<'a>(variables: &'a [Variable], notices: &mut Vec<String>) -> Result<&'a Variable> {
-    let arrays = || {
-        variables
-            .iter()
-            .filter(|variable| variable.rows * variable.columns > 1)
-    };
+    let arrays = || variables.iter().filter(|variable| variable.size() > 1);
     let rank = |variable: &&Variable| {
-        let name = variable.name.to_lowercase();
-        let is_time = ["t", "tm"].contains(&name.as_str()) || name.contains("time");
-        (
-            name == "val" || names_ecg(&name),
-            !is_time,
-            variable.rows * variable.columns,
-        )
+        let is_named = variable.key() == "val" || names_ecg(&variable.name);
+        (!is_time(variable), is_named, variable.size())
     };
-    let chosen = arrays().rev().max_by_key(rank).ok_or_else(|| Error::invalid("the file holds no plain array of numbers; structs and cells are not searched, so save the signal as a variable of its own"))?;
-    if arrays().count() > 1 {
+    let chosen = arrays().rev().max_by_key(rank).ok_or_else(|| {
+        Error::invalid(format!(
+            "the file holds no array of numbers outside cells, tables and structs more than \
+             {DEEPEST_STRUCT} deep; save the signal as a variable of its own"
+        ))
+    })?;
+    if let count @ 2.. = arrays().filter(|variable| !is_time(variable)).count() {
         notices.push(format!(
-            "the file holds {} arrays; took {} (to read another, save it alone)",
-            arrays().count(),
+            "the file holds {count} arrays; took {} (to read another, save it alone)",
             quoted(&chosen.name)
         ));
     }
@@ -94,8 +127,7 @@ fn choose<'a>(variables: &'a [Variable], notices: &mut Vec<String>) -> Result<&'
 
 fn stated_rate(variables: &[Variable], file: &File) -> Result<Option<f64>> {
     let is_rate = |variable: &&Variable| {
-        (variable.rows, variable.columns) == (1, 1)
-            && RATE_NAMES.contains(&variable.name.to_lowercase().replace('_', "").as_str())
+        variable.size() == 1 && RATE_NAMES.contains(&variable.key().as_str())
     };
     let Some(variable) = variables.iter().find(is_rate) else {
         return Ok(None);

@@ -11,6 +11,8 @@ const MATRIX: u32 = 14;
 const COMPRESSED: u32 = 15;
 /// The array classes from `double` to `uint64`.
 const NUMERIC_CLASSES: std::ops::RangeInclusive<u32> = 6..=15;
+const STRUCT_CLASS: u32 = 2;
+pub const DEEPEST_STRUCT: usize = 4;
 const COMPLEX_FLAG: u32 = 0x800;
 
 /// A real array of two dimensions, stored column by column.
@@ -27,6 +29,16 @@ pub struct Variable {
 }
 
 impl Variable {
+    /// The name without that of its struct, in lower case and without underscores.
+    pub fn key(&self) -> String {
+        let own = self.name.rsplit('.').next().unwrap_or_default();
+        own.to_lowercase().replace('_', "")
+    }
+
+    pub fn size(&self) -> u64 {
+        self.rows * self.columns
+    }
+
     /// The bytes from the first value on.
     pub fn values<'a>(&self, mut file: &'a File) -> Result<impl Read + use<'a>> {
         file.seek(SeekFrom::Start(self.packed_at.unwrap_or(self.offset)))?;
@@ -72,16 +84,23 @@ pub fn list(mut file: &File) -> Result<Vec<Variable>> {
             big_endian: big_endian.unwrap_or(false),
             position,
         };
-        let (variable, end) = match big_endian {
-            Some(_) => fields.level_5()?,
-            None => fields.level_4()?,
+        let end = match big_endian {
+            Some(_) => fields.level_5(&mut variables)?,
+            None => {
+                let (variable, end) = fields.level_4()?;
+                variables.extend(variable);
+                end
+            }
         };
-        variables.extend(variable);
         position = end.min(size);
     }
-    Err(Error::invalid(format!(
+    Err(too_many())
+}
+
+fn too_many() -> Error {
+    Error::invalid(format!(
         "the variables exceed the limit of {MOST_VARIABLES}"
-    )))
+    ))
 }
 
 /// Whether a file could start so in level 4, which has no signature.
@@ -107,7 +126,7 @@ struct Fields<R> {
 
 impl<R: Read> Fields<R> {
     fn take(&mut self, count: u32) -> Result<Vec<u8>> {
-        if count > 4096 {
+        if count > 1 << 16 {
             return Err(damaged());
         }
         let mut bytes = vec![0; count as usize];
@@ -181,29 +200,28 @@ impl<R: Read> Fields<R> {
         ))
     }
 
-    fn level_5(&mut self) -> Result<(Option<Variable>, u64)> {
+    /// Adds the numeric arrays of the variable here, and returns where the next one starts.
+    fn level_5(&mut self, found: &mut Vec<Variable>) -> Result<u64> {
         let (kind, size) = (self.word()?, u64::from(self.word()?));
-        let start = self.position;
-        Ok(match kind {
-            MATRIX if size > 0 => (self.array()?, start + size.next_multiple_of(8)),
-            COMPRESSED => {
-                let mut inner = Fields {
-                    bytes: ZlibDecoder::new(&mut self.bytes),
-                    big_endian: self.big_endian,
-                    position: 0,
-                };
-                let is_array = inner.word()? == MATRIX && inner.word()? > 0;
-                let variable = if is_array { inner.array()? } else { None };
-                (
-                    variable.map(|variable| Variable {
-                        packed_at: Some(start),
-                        ..variable
-                    }),
-                    start + size,
-                )
+        let (start, known) = (self.position, found.len());
+        if kind == COMPRESSED {
+            let mut inner = Fields {
+                bytes: ZlibDecoder::new(&mut self.bytes),
+                big_endian: self.big_endian,
+                position: 0,
+            };
+            if inner.word()? == MATRIX && inner.word()? > 0 {
+                inner.variable("", 0, found)?;
             }
-            _ => (None, start + size.next_multiple_of(8)),
-        })
+            for variable in &mut found[known..] {
+                variable.packed_at = Some(start);
+            }
+            return Ok(start + size);
+        }
+        if kind == MATRIX && size > 0 {
+            self.variable("", 0, found)?;
+        }
+        Ok(start + size.next_multiple_of(8))
     }
 
     /// The type and size of a part, and the size to which it is padded. Short parts share their
@@ -225,16 +243,44 @@ impl<R: Read> Fields<R> {
         Ok(bytes)
     }
 
-    fn array(&mut self) -> Result<Option<Variable>> {
+    /// A field of a struct has no name of its own, and takes `field`.
+    fn variable(&mut self, field: &str, depth: usize, found: &mut Vec<Variable>) -> Result<()> {
         let flags = self.part()?;
         let flags = *self.words(&flags).first().ok_or_else(damaged)?;
-        if !NUMERIC_CLASSES.contains(&(flags & 0xff)) || flags & COMPLEX_FLAG != 0 {
-            return Ok(None);
+        let is_real = NUMERIC_CLASSES.contains(&(flags & 0xff)) && flags & COMPLEX_FLAG == 0;
+        if !is_real && flags & 0xff != STRUCT_CLASS {
+            return Ok(());
         }
         let (sides, name) = (self.part()?, self.part()?);
-        let [rows, columns] = self.words(&sides)[..] else {
-            return Ok(None);
-        };
+        let name = field.to_owned() + &String::from_utf8_lossy(&name);
+        match self.words(&sides)[..] {
+            _ if found.len() == MOST_VARIABLES => return Err(too_many()),
+            [rows, columns] if is_real => found.push(self.array(name, rows, columns)?),
+            [1, 1] if depth < DEEPEST_STRUCT => self.members(&name, depth + 1, found)?,
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn members(&mut self, owner: &str, depth: usize, found: &mut Vec<Variable>) -> Result<()> {
+        let (width, names) = (self.part()?, self.part()?);
+        let width = *self.words(&width).first().ok_or_else(damaged)?;
+        for name in names.chunks(width.max(1) as usize) {
+            let name = String::from_utf8_lossy(name);
+            let (_, size, _) = self.tag()?;
+            let end = self.position + u64::from(size);
+            if size > 0 {
+                let field = format!("{owner}.{}", name.trim_end_matches('\0'));
+                self.variable(&field, depth, found)?;
+            }
+            let rest = end.checked_sub(self.position).ok_or_else(damaged)?;
+            io::copy(&mut self.bytes.by_ref().take(rest), &mut io::sink())?;
+            self.position = end;
+        }
+        Ok(())
+    }
+
+    fn array(&mut self, name: String, rows: u32, columns: u32) -> Result<Variable> {
         let (kind, size, _) = self.tag()?;
         let element = match kind {
             1 | 3 | 5 => self.element(Number::Signed, 1 << (kind / 2)),
@@ -248,13 +294,13 @@ impl<R: Read> Fields<R> {
         if u64::from(size) / (element.bytes as u64) < u64::from(rows) * u64::from(columns) {
             return Err(damaged());
         }
-        Ok(Some(Variable {
-            name: String::from_utf8_lossy(&name).into_owned(),
+        Ok(Variable {
+            name,
             rows: rows.into(),
             columns: columns.into(),
             element,
             offset: self.position,
             packed_at: None,
-        }))
+        })
     }
 }

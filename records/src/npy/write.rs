@@ -10,6 +10,7 @@ use std::path::{Path, PathBuf};
 /// Room for any shape, which is filled in at the end.
 const HEADER_BYTES: usize = 128;
 
+#[derive(Debug)]
 struct Array(AtomicFile);
 
 impl Array {
@@ -44,6 +45,7 @@ impl Array {
 
 /// Writes a two-dimensional `.npy` array a whole row at a time, straight from the caller's memory.
 /// The number of rows need not be known beforehand.
+#[derive(Debug)]
 pub struct NpyRows {
     path: PathBuf,
     array: Array,

@@ -52,7 +52,7 @@ impl Column {
             .filter(|cell| !number::is_missing(cell))
             .collect();
         let mut column = Self::default();
-        let (label, _, suffix) = number::affixes(cells.get(cells.len() / 2).unwrap_or(&""));
+        let (label, suffix) = usual_affixes(&cells);
         if suffix.is_empty() || is_unit(suffix) {
             (column.label, column.suffix) = (label.to_owned(), suffix.to_owned());
         }
@@ -76,9 +76,11 @@ impl Column {
         column.is_dense =
             column.values.len().max(stamps) * 2 >= rows.len() && column.content != Content::Text;
         column.is_whole = column.values.iter().all(|value| value.fract() == 0.0);
-        column.set_heading(Heading::parse(
-            column.label.trim_matches(['>', ':', '=', ' ']),
-        ));
+        // In `ECG: 512 BPM: 70` a label is a cell of its own.
+        let before = rows.last().and_then(|row| row.get(index.checked_sub(1)?));
+        let caption = before.filter(|cell| cell.ends_with([':', '=']));
+        let label = caption.map_or(column.label.as_str(), AsRef::as_ref);
+        column.set_heading(Heading::parse(label.trim_matches(['>', ':', '=', ' '])));
         column
     }
 
@@ -184,6 +186,16 @@ impl Column {
     }
 }
 
+/// The label before and the unit after most numbers. A sketch may print other things in between.
+fn usual_affixes<'a>(cells: &[&'a str]) -> (&'a str, &'a str) {
+    let affixes = cells.iter().map(|cell| number::affixes(cell));
+    let mut pairs: Vec<_> = affixes.map(|(label, _, suffix)| (label, suffix)).collect();
+    pairs.sort_unstable();
+    let runs = pairs.chunk_by(PartialEq::eq);
+    runs.max_by_key(|run| run.len() * (1 + usize::from(names_ecg(run[0].0))))
+        .map_or(("", ""), |run| run[0])
+}
+
 /// Gives each column its role. Of several clocks the best one is used, and the others are left out.
 pub fn roles(columns: &[Column], options: &ReadOptions) -> Result<Vec<Role>> {
     let filled = columns
@@ -219,7 +231,14 @@ pub fn roles(columns: &[Column], options: &ReadOptions) -> Result<Vec<Role>> {
                 .iter()
                 .position(is_named)
                 .or(name.parse().ok().filter(|&index| index < columns.len()));
-            Some(index.ok_or_else(|| Error::unstated(format!("there is no column {}; --time-column takes a heading, an index below {}, or none", quoted(name), columns.len())))?)
+            Some(index.ok_or_else(|| {
+                Error::unstated(format!(
+                    "there is no column {}; --time-column takes a heading, an index below {}, \
+                     or none",
+                    quoted(name),
+                    columns.len()
+                ))
+            })?)
         }
     };
     let role = |(index, column): (usize, &Column)| match (

@@ -3,6 +3,7 @@
 use super::{number, stamp};
 use crate::{Error, ReadOptions, Result};
 use std::borrow::Cow;
+use std::cell::RefCell;
 use std::collections::HashSet;
 
 /// What the Arduino serial monitor puts between its own stamp and a line.
@@ -124,9 +125,19 @@ impl Dialect {
             && has_commas
             && scored.contains(&(split_at_commas, score))
         {
-            let is_one_column = columns().map(|count| count == 1).or_else(|| commas_are_decimal(table)).ok_or_else(|| Error::unstated("a line such as 1,5 may be one number or two; say which with --decimal , or --delimiter ,"))?;
+            let announced = columns().map(|count| count == 1);
+            let Some(is_one_column) = announced.or_else(|| commas_are_decimal(table)) else {
+                return Err(Error::unstated(
+                    "a line such as 1,5 may be one number or two; say which with --decimal , or \
+                     --delimiter ,",
+                ));
+            };
             if !is_one_column {
-                notices.extend(columns().is_none().then(|| "took the commas as separating two columns (--decimal , reads them as decimal marks)".to_owned()));
+                notices.extend(announced.is_none().then(|| {
+                    "took the commas as separating two columns (--decimal , reads them as \
+                     decimal marks)"
+                        .to_owned()
+                }));
                 return Ok(split_at_commas);
             }
         }
@@ -150,7 +161,17 @@ impl Dialect {
             && !sample.iter().any(|line| line.contains('.'))
             && sample.iter().any(|line| has_split_fraction(line))
         {
-            return Err(Error::unstated("commas seem to be both the separator and the decimal mark; export with another separator, or pass --delimiter , if the cells are whole numbers").on_line(lines.iter().position(|line| has_split_fraction(line)).unwrap_or(0) as u64 + 1));
+            return Err(Error::unstated(
+                "commas seem to be both the separator and the decimal mark; export with \
+                 another separator, or pass --delimiter , if the cells are whole numbers",
+            )
+            .on_line(
+                lines
+                    .iter()
+                    .position(|line| has_split_fraction(line))
+                    .unwrap_or(0) as u64
+                    + 1,
+            ));
         }
         Ok(best)
     }
@@ -207,9 +228,16 @@ impl Dialect {
             > marked.len()
         {
             self.decimal = if mark == '.' { b',' } else { b'.' };
-            notices.push(format!("took \"{mark}\" as a mark between thousands (--decimal {mark} reads it as the decimal mark)"));
+            notices.push(format!(
+                "took \"{mark}\" as a mark between thousands (--decimal {mark} reads it as \
+                 the decimal mark)"
+            ));
         } else if !marked.is_empty() && mark == ',' {
-            notices.push("took the comma in numbers such as 1,234 as the decimal mark (--decimal . reads it as thousands)".to_owned());
+            notices.push(
+                "took the comma in numbers such as 1,234 as the decimal mark (--decimal . \
+                 reads it as thousands)"
+                    .to_owned(),
+            );
         }
     }
 }
@@ -234,7 +262,7 @@ fn bare(cell: &str) -> &str {
 fn quoted_cells(line: &str, delimiter: u8) -> Vec<Cow<'static, str>> {
     thread_local! {
         // Building a parser costs far more than a line does.
-        static PARSER: std::cell::RefCell<Option<(u8, csv_core::Reader)>> = const { std::cell::RefCell::new(None) };
+        static PARSER: RefCell<Option<(u8, csv_core::Reader)>> = const { RefCell::new(None) };
     }
     PARSER.with_borrow_mut(|parser| {
         parser.take_if(|(known, _)| *known != delimiter);

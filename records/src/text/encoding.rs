@@ -37,7 +37,8 @@ pub fn transcode<R: Read>(
     let is_binary = |c: &char| c.is_control() && !c.is_whitespace();
     if text.chars().filter(is_binary).count() * 20 > text.len() {
         return Err(Error::invalid(
-            "not a recording: the file is neither text nor EDF, BDF, MATLAB or NumPy (a WFDB signal file needs its .hea beside it)",
+            "not a recording: the file is neither text nor EDF, BDF, MATLAB or NumPy (a \
+             WFDB signal file needs its .hea beside it)",
         ));
     }
     if encoding == WINDOWS_1252 && options.encoding.is_none() {

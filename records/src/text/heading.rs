@@ -1,7 +1,7 @@
 //! What a column's heading says: a name, a unit, and whether it is time.
 
 use super::write::unguarded;
-use crate::channel::{is_counts, millivolt_exponent, seconds_in, words};
+use crate::channel::{is_counts, millivolt_exponent, names_ecg, seconds_in, words};
 
 const OTHER_UNITS: [&str; 14] = [
     "mmhg", "kpa", "cmh2o", "bpm", "hz", "%", "nu", "ohm", "degc", "°c", "g", "mg", "a.u.", "au",
@@ -15,7 +15,7 @@ const COUNTER_WORDS: [&str; 16] = [
     "sample", "samples", "index", "idx", "i", "n", "no", "nr", "num", "number", "seq", "nseq",
     "sequence", "counter", "row", "unnamed",
 ];
-const AUXILIARY_WORDS: [&str; 22] = [
+const AUXILIARY_WORDS: [&str; 24] = [
     "hr",
     "rr",
     "ibi",
@@ -38,6 +38,8 @@ const AUXILIARY_WORDS: [&str; 22] = [
     "trigger",
     "id",
     "temperature",
+    "comment",
+    "fs",
 ];
 
 #[derive(Clone, Debug, Default)]
@@ -51,7 +53,16 @@ pub struct Heading {
 }
 
 impl Heading {
-    /// Reads `ecg [uV]`, `ECG (mV)`, `MLII_mV`, `U/V`, `Time in s` or a bare name.
+    pub fn new(name: &str, unit: &str) -> Self {
+        Self {
+            whole: name.to_owned(),
+            name: name.to_owned(),
+            unit: unit.to_owned(),
+            is_ecg: false,
+        }
+    }
+
+    /// Reads `ecg [uV]`, `ECG (mV)`, `MLII_mV`, `TimeMs`, `U/V`, `Time in s` or a bare name.
     pub fn parse(cell: &str) -> Self {
         let whole = unguarded(cell);
         let (name, unit) = split_unit(&whole).unwrap_or((&whole, String::new()));
@@ -70,6 +81,12 @@ impl Heading {
         let words = words(&self.name);
         millivolt_exponent(&self.unit).is_none()
             && (words.iter().any(is_time) || words.is_empty() && seconds_in(&self.unit).is_some())
+    }
+
+    /// Whether this can only head a column, and is neither a title nor a person's name.
+    pub fn is_technical(&self) -> bool {
+        let is_word = !self.name.trim().contains(' ');
+        is_word && (self.names_time() || names_ecg(&self.name) || is_unit(&self.unit))
     }
 
     pub fn names_counter(&self) -> bool {
@@ -126,8 +143,12 @@ fn split_unit(heading: &str) -> Option<(&str, String)> {
     if is_clear(heading) || heading == "s" {
         return Some(("", heading.to_owned()));
     }
-    let (name, unit) = heading.rsplit_once(['_', ' ', '/'])?;
-    let is_lead = heading[name.len()..].starts_with(' ') && crate::channel::names_ecg(name)
+    let Some((name, unit)) = heading.rsplit_once(['_', ' ', '/']) else {
+        return ["Ms", "Us", "Ns", "Sec", "Mv", "Uv", "mV", "uV", "µV"]
+            .into_iter()
+            .find_map(|unit| Some((heading.strip_suffix(unit)?, unit.to_owned())));
+    };
+    let is_lead = heading[name.len()..].starts_with(' ') && names_ecg(name)
         || name.to_lowercase().ends_with("lead");
     let is_short = ["V", "v", "s", "S"].contains(&unit) && !is_lead;
     if let Some((name, prefix)) = name

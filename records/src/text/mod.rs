@@ -7,6 +7,7 @@ pub mod annotations;
 mod column;
 mod dialect;
 mod encoding;
+mod exporters;
 mod heading;
 mod lines;
 mod number;
@@ -62,7 +63,8 @@ pub fn open(path: &Path, head: &[u8], stream: impl Read, options: &ReadOptions) 
         .any(|role| matches!(role, Role::Time(crate::timeline::Clock::Time(_))));
     if is_timed && timing.fs.or(options.fs).or(table.preamble.fs).is_none() && rows.count > 1 {
         return Err(Error::unstated(
-            "the times do not give the sample rate; give it with --fs HZ, or their unit with --time-unit",
+            "the times do not give the sample rate; give it with --fs HZ, or their unit \
+             with --time-unit",
         ));
     }
 
@@ -87,7 +89,9 @@ pub fn open(path: &Path, head: &[u8], stream: impl Read, options: &ReadOptions) 
         .enumerate()
         .collect();
     kept.retain(|(_, (column, found))| {
-        found.missing.count < rows.count || !found.has_text && !column.heading.whole.is_empty()
+        let heading = &column.heading;
+        found.missing.count < rows.count
+            || !found.has_text && !heading.whole.is_empty() && heading.whole != "Comment"
     });
     if kept
         .iter()
@@ -149,6 +153,7 @@ fn note_oddities(rows: &Rows, notices: &mut Vec<String>) {
             rows.untimed,
             "row(s) have no time and follow the row before",
         ),
+        (rows.remarks, "line(s) of text among the rows were skipped"),
         (
             blank,
             "empty line(s) were skipped (write NaN for a missing sample)",
@@ -161,8 +166,15 @@ fn note_oddities(rows: &Rows, notices: &mut Vec<String>) {
 /// A rate that the file states goes before that of its times.
 fn rate(preamble: &Preamble, timed: Option<f64>, notices: &mut Vec<String>) -> Option<f64> {
     match (preamble.fs, timed, preamble.likely_fs) {
-        (Some(stated), Some(timed), _) if (stated / timed - 1.0).abs() > 0.01 => notices.push(format!("the file states {stated} Hz but its times give {timed} Hz; took the first (--fs sets another)")),
-        (None, None, Some(fs)) => notices.push(format!("took the {fs} Hz named above the table as the sample rate (--fs sets another)")),
+        (Some(stated), Some(timed), _) if (stated / timed - 1.0).abs() > 0.01 => {
+            notices.push(format!(
+                "the file states {stated} Hz but its times give {timed} Hz; took the first (--fs \
+                 sets another)"
+            ))
+        }
+        (None, None, Some(fs)) => notices.push(format!(
+            "took the {fs} Hz named above the table as the sample rate (--fs sets another)"
+        )),
         _ => {}
     }
     preamble.fs.or(timed).or(preamble.likely_fs)

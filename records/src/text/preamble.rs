@@ -1,13 +1,13 @@
-//! What the lines above a table state: the rate, a unit, the lead, or all the columns.
+//! What the lines above a table state: the rate, a unit or the lead.
 //!
 //! Nothing else is kept of them, since this is where exports name the patient.
 
+use super::dialect::is_comment;
 use super::heading::Heading;
 use super::number;
-use crate::channel::{COUNTS, millivolt_exponent, names_ecg, seconds_in, words};
-use serde_json::Value;
+use crate::channel::{millivolt_exponent, names_ecg, seconds_in, words};
 
-const RATE_KEYS: [&str; 12] = [
+const RATE_KEYS: [&str; 20] = [
     "samplerate",
     "samplingrate",
     "samplingfreq",
@@ -20,6 +20,14 @@ const RATE_KEYS: [&str; 12] = [
     "campionamento",
     "amostragem",
     "采样",
+    "取樣",
+    "サンプルレート",
+    "サンプリング",
+    "샘플",
+    "дискретизац",
+    "samplingsfrek",
+    "meetfreq",
+    "próbkowani",
 ];
 const RATE_WORDS: [&str; 5] = ["fs", "sfreq", "srate", "rate", "frequency"];
 const INTERVAL_KEYS: [&str; 7] = [
@@ -35,7 +43,7 @@ const NOT_RATES: [&str; 12] = [
     "filter", "notch", "mains", "pass", "cut", "band", "line", "power", "heart", "pulse", "netz",
     "hpf",
 ];
-const UNIT_KEYS: [&str; 9] = [
+const UNIT_KEYS: [&str; 12] = [
     "unit",
     "units",
     "einheit",
@@ -43,17 +51,24 @@ const UNIT_KEYS: [&str; 9] = [
     "unidad",
     "unità",
     "eenheid",
-    "unitname",
+    "unidade",
     "verticalunits",
+    "yunitlabel",
+    "enhet",
+    "единица",
 ];
-const LEAD_KEYS: [&str; 8] = [
+const LEAD_KEYS: [&str; 12] = [
     "lead",
     "ableitung",
     "dérivation",
     "derivación",
     "label",
     "labels",
-    "channeltitle",
+    "derivazione",
+    "derivação",
+    "afleiding",
+    "avledning",
+    "отведение",
     "signal",
 ];
 const PERSONAL_KEYS: [&str; 12] = [
@@ -78,18 +93,29 @@ pub struct Preamble {
     pub likely_fs: Option<f64>,
     pub unit: Option<String>,
     pub lead: Option<String>,
-    pub headings: Option<Vec<Heading>>,
 }
 
 impl Preamble {
     /// Takes what a line states. Returns whether it was such a statement, and so no heading.
     pub fn absorb(&mut self, line: &str) -> bool {
+        if !is_comment(line) || !line.contains([':', '=']) {
+            return self.absorb_one(line);
+        }
+        // A comment may state several things: `# lead II, fs=360 unit=uV`.
+        let mut is_statement = false;
+        for part in line.split([';', '|']).flat_map(|part| part.split(", ")) {
+            let has_several = part.matches('=').count() > 1;
+            for statement in part.split(|c| has_several && c == ' ') {
+                is_statement |= self.absorb_one(statement);
+            }
+        }
+        is_statement
+    }
+
+    fn absorb_one(&mut self, line: &str) -> bool {
         let line = line
             .trim_start_matches(['#', '%', '/', ' ', '\t'])
             .trim_end_matches([',', ';', '\t', ' ', '\r']);
-        if line.starts_with('{') {
-            return self.open_signals(line).is_some();
-        }
         let marks = [':', '=', '\t', ';', ','];
         let (key, value) = line.split_at(
             line.find(marks)
@@ -108,6 +134,9 @@ impl Preamble {
             && !value.is_empty()
             && !value.contains(['\t', ';'])
             && value.matches(',').count() < 2
+            && !value
+                .split(',')
+                .any(|cell| Heading::parse(cell).is_technical())
         {
             return true;
         }
@@ -119,11 +148,13 @@ impl Preamble {
             );
         }
         let is_column = key.names_time() || key.names_counter() || !key.unit.is_empty();
-        if millivolt_exponent(value).is_some()
+        // An oscilloscope may write `CH1:V`.
+        let unit = value.rsplit(':').next().unwrap_or(value);
+        if millivolt_exponent(unit).is_some()
             && (UNIT_KEYS.contains(&joined.as_str())
                 || !is_column && !names_ecg(&key.name) && value.contains(['µ', 'μ']))
         {
-            self.unit = Some(value.to_owned());
+            self.unit = Some(unit.to_owned());
         } else if LEAD_KEYS.contains(&joined.as_str()) && names_ecg(value) && !value.contains(marks)
         {
             self.lead = Some(value.to_owned());
@@ -135,22 +166,20 @@ impl Preamble {
 
     fn absorb_quantity(&mut self, key: &str, size: f64, unit: &str) -> bool {
         let hertz = match unit.to_lowercase().as_str() {
-            "hz" | "hertz" | "sps" | "гц" => Some(size),
-            "khz" => Some(size * 1e3),
+            "hz" | "hertz" | "sps" | "гц" | "герц" | "ヘルツ" | "赫兹" => Some(size),
+            "khz" | "ksps" | "ksa" | "ks" | "кгц" => Some(size * 1e3),
+            "mhz" | "msps" | "msa" => Some(size * 1e6),
             _ => None,
         };
         if RATE_KEYS.iter().any(|part| key.contains(part))
             || RATE_WORDS.contains(&key) && (hertz.is_some() || key.contains('s'))
         {
-            self.fs.get_or_insert(hertz.unwrap_or(size));
+            self.fs = self.fs.or(match seconds_in(unit) {
+                Some(..1.0) => rate_of_interval(size, unit),
+                _ => hertz.or(Some(size)),
+            });
         } else if INTERVAL_KEYS.contains(&key) && size > 0.0 {
-            let fs = 1.0 / (size * seconds_in(unit).unwrap_or(1.0));
-            self.fs
-                .get_or_insert(if (fs / fs.round() - 1.0).abs() < 1e-5 {
-                    fs.round()
-                } else {
-                    fs
-                });
+            self.fs = self.fs.or(rate_of_interval(size, unit));
         } else if let Some(fs) =
             hertz.filter(|&fs| fs > 60.0 && !NOT_RATES.iter().any(|part| key.contains(part)))
         {
@@ -160,49 +189,20 @@ impl Preamble {
         }
         true
     }
+}
 
-    /// The JSON line of OpenSignals, which describes each device's columns.
-    fn open_signals(&mut self, line: &str) -> Option<()> {
-        let json: Value = serde_json::from_str(line).ok()?;
-        let mut devices: Vec<&Value> = json.as_object()?.values().collect();
-        devices.sort_by_key(|device| device["position"].as_u64());
-        let mut headings = Vec::new();
-        for device in devices {
-            let list = |key: &str| {
-                device[key]
-                    .as_array()
-                    .into_iter()
-                    .flatten()
-                    .map(|item| item.as_str().unwrap_or_default())
-                    .collect::<Vec<_>>()
-            };
-            let (columns, sensors) = (list("column"), list("sensor"));
-            // The analog channels are the last columns, whatever the user has labelled them.
-            let first_analog = columns.len().checked_sub(sensors.len())?;
-            for (index, column) in columns.iter().enumerate() {
-                let sensor = index.checked_sub(first_analog).map(|index| sensors[index]);
-                let is_ecg = sensor.is_some_and(names_ecg);
-                let unit = match device["convertedValues"].as_u64() {
-                    Some(1) if is_ecg => "mV",
-                    Some(1) => "",
-                    _ => COUNTS,
-                };
-                headings.push(Heading {
-                    whole: (*column).to_owned(),
-                    name: (*column).to_owned(),
-                    unit: unit.to_owned(),
-                    is_ecg,
-                });
-            }
-            self.fs = self.fs.or(device["sampling rate"].as_f64());
-        }
-        self.headings = Some(headings).filter(|headings| !headings.is_empty());
-        Some(())
-    }
+/// The rate for an interval, which is whole if that explains the interval's digits: 0.002778 s.
+pub fn rate_of_interval(size: f64, unit: &str) -> Option<f64> {
+    let unit = seconds_in(unit).unwrap_or(1.0);
+    let fs = 1.0 / (size * unit);
+    let digits = format!("{size:e}").find('e')?.saturating_sub(2).max(3);
+    let written = |size: f64| format!("{size:.digits$e}");
+    let is_whole = written(1.0 / (fs.round() * unit)) == written(size);
+    (size > 0.0).then_some(if is_whole { fs.round() } else { fs })
 }
 
 /// Reads `500.000 hertz`, `512,4 Hz` or `1,000 Hz` as a size and the word after it.
-fn quantity(text: &str) -> Option<(f64, &str)> {
+pub fn quantity(text: &str) -> Option<(f64, &str)> {
     let numeric = text
         .find(|c: char| !c.is_ascii_digit() && !".,eE-+".contains(c))
         .unwrap_or(text.len());

@@ -9,11 +9,13 @@ use crate::error::quoted;
 use crate::matrix::{self, scratch_failed};
 use crate::timeline::{Clock, Timeline};
 use crate::{Error, Result};
+use std::borrow::Cow;
 use std::io::{BufWriter, Write};
 use tempfile::SpooledTempFile;
 
 /// Doubtful lines at the end that may be a footer rather than samples.
 const LONGEST_FOOTER: usize = 64;
+pub const SALVAGE: &str = "take it as missing with --salvage";
 
 /// How often something happened, and on which line first.
 #[derive(Clone, Copy, Default)]
@@ -55,12 +57,15 @@ pub struct Rows<'a> {
     salvage: bool,
     stamps: Stamps,
     values: Vec<f64>,
+    /// A line with its commas and points exchanged.
+    swapped: Vec<u8>,
     doubtful: Vec<Doubtful>,
     blank_run: Tally,
     pub timeline: Option<Timeline>,
     pub findings: Vec<Findings>,
     pub blank: Tally,
     pub untimed: Tally,
+    pub remarks: Tally,
     pub store: BufWriter<SpooledTempFile>,
     pub count: u64,
 }
@@ -82,12 +87,14 @@ impl<'a> Rows<'a> {
             salvage,
             stamps: Stamps::default(),
             values: Vec::new(),
+            swapped: Vec::new(),
             doubtful: Vec::new(),
             blank_run: Tally::default(),
             timeline: roles.iter().find_map(clock).map(Timeline::new),
             findings: signals.map(|_| Findings::default()).collect(),
             blank: Tally::default(),
             untimed: Tally::default(),
+            remarks: Tally::default(),
             store: matrix::scratch(),
             count: 0,
         }
@@ -95,7 +102,11 @@ impl<'a> Rows<'a> {
 
     #[inline]
     pub fn push(&mut self, bytes: &[u8], line: u64) -> Result<()> {
-        match self.parse_plain(bytes).filter(|_| self.doubtful.is_empty()) {
+        let time = match self.dialect.decimal {
+            b'.' => self.parse_plain(bytes),
+            _ => self.parse_with_commas(bytes),
+        };
+        match time.filter(|_| self.doubtful.is_empty()) {
             Some(time) => self.commit(time, line),
             None => self.push_any(&String::from_utf8_lossy(bytes), line),
         }
@@ -112,13 +123,29 @@ impl<'a> Rows<'a> {
         footer
     }
 
+    fn parse_with_commas(&mut self, bytes: &[u8]) -> Option<f64> {
+        if self.dialect.delimiter == Delimiter::Byte(b',') {
+            return None;
+        }
+        let mut swapped = std::mem::take(&mut self.swapped);
+        swapped.clear();
+        swapped.extend(bytes.iter().map(|&byte| match byte {
+            b',' => b'.',
+            b'.' => b',',
+            other => other,
+        }));
+        let time = self.parse_plain(&swapped);
+        self.swapped = swapped;
+        time
+    }
+
     /// Reads the usual row, of plain numbers, without splitting it first. Returns its time.
     #[inline]
     fn parse_plain(&mut self, mut rest: &[u8]) -> Option<f64> {
-        let delimiter = match (self.dialect.delimiter, self.dialect.decimal) {
-            (Delimiter::Byte(byte), b'.') => byte,
-            (Delimiter::Space | Delimiter::None, b'.') => b' ',
-            _ => return None,
+        let delimiter = match self.dialect.delimiter {
+            Delimiter::Byte(byte) => byte,
+            Delimiter::Space | Delimiter::None => b' ',
+            Delimiter::CommaSpace => return None,
         };
         let mut time = f64::NAN;
         self.values.clear();
@@ -165,6 +192,10 @@ impl<'a> Rows<'a> {
         if is_bare && self.timeline.is_some() {
             return Ok(());
         }
+        if self.is_remark(&cells) {
+            self.remarks.add(line);
+            return Ok(());
+        }
         let mut row = Doubtful {
             line,
             time: f64::NAN,
@@ -197,9 +228,9 @@ impl<'a> Rows<'a> {
                 Role::Unused => {}
             }
         }
-        let is_remark =
+        let is_aside =
             |(index, _): &(usize, String)| self.columns[*index].content == Content::Nothing;
-        let is_sound = row.unread.iter().all(is_remark) && row.fault.is_none() && !is_bare;
+        let is_sound = row.unread.iter().all(is_aside) && row.fault.is_none() && !is_bare;
         self.doubtful.push(row);
         if is_sound || self.doubtful.len() > LONGEST_FOOTER {
             std::mem::take(&mut self.doubtful)
@@ -207,6 +238,29 @@ impl<'a> Rows<'a> {
                 .try_for_each(|row| self.accept(row))?;
         }
         Ok(())
+    }
+
+    /// Whether a line takes up no time: a heading again, words where the times tell what is missing,
+    /// or a report such as `BPM: 72` between a sketch's samples.
+    fn is_remark(&self, cells: &[Cow<str>]) -> bool {
+        let mut said = cells.iter().filter(|cell| !cell.is_empty());
+        let Some(first) = said.clone().next() else {
+            return false;
+        };
+        if !first.starts_with(char::is_alphabetic)
+            || said.clone().any(|cell| number::is_missing(cell))
+        {
+            return false;
+        }
+        let mut pairs = self.columns.iter().zip(cells);
+        let is_heading = pairs
+            .clone()
+            .all(|(column, cell)| column.heading.whole == *cell);
+        let is_words = self.timeline.is_some() && !said.any(|cell| cell.contains(char::is_numeric));
+        let (label, ..) = number::affixes(first);
+        let is_report = !label.is_empty() && label != self.columns[0].label;
+        (is_heading || is_words || is_report)
+            && !pairs.any(|(column, cell)| column.holds(cell, self.dialect))
     }
 
     fn check_width(&self, cells: &[impl AsRef<str>], line: u64) -> Option<Error> {
@@ -226,11 +280,18 @@ impl<'a> Rows<'a> {
             && !(cells.len() == 1 && matches!(self.roles[0], Role::Time(_)));
         let is_long = filled > self.columns.len()
             && cells[self.columns.len()..].iter().any(has_digits)
+            && !is_comment(cells[self.columns.len()].as_ref())
             && self
                 .columns
                 .last()
                 .is_some_and(|column| column.content != Content::Text);
-        (is_short || is_long).then(|| Error::invalid(format!("the row has {} cells where the others have {}; mend it, or take it as missing with --salvage", cells.len(), self.columns.len())).on_line(line))
+        let (found, usual) = (cells.len(), self.columns.len());
+        (is_short || is_long).then(|| {
+            Error::invalid(format!(
+                "the row has {found} cells where the others have {usual}; mend it, or {SALVAGE}"
+            ))
+            .on_line(line)
+        })
     }
 
     /// Takes a doubtful row as samples. Words stand for a missing sample; a spoilt number is a fault.
@@ -246,7 +307,11 @@ impl<'a> Rows<'a> {
                 } else {
                     "mend it"
                 };
-                Error::invalid(format!("{} in column {} is not a number like the others; {hint}, or take it as missing with --salvage", quoted(&cell), index + 1)).on_line(row.line)
+                let (cell, column) = (quoted(&cell), index + 1);
+                Error::invalid(format!(
+                    "{cell} in column {column} is not a number like the others; {hint}, or {SALVAGE}"
+                ))
+                .on_line(row.line)
             };
             match self.roles[index] {
                 Role::Signal => {
@@ -285,7 +350,9 @@ impl<'a> Rows<'a> {
     #[inline]
     fn commit(&mut self, time: f64, line: u64) -> Result<()> {
         if self.blank_run.count > 0 {
-            self.blank.add(std::mem::take(&mut self.blank_run).line);
+            let run = std::mem::take(&mut self.blank_run);
+            self.blank.add(run.line);
+            self.blank.count += run.count - 1;
         }
         if let Some(timeline) = &mut self.timeline {
             timeline.push(self.count, line, time)?;

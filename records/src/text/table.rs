@@ -2,6 +2,7 @@
 
 use super::column::{Column, Content};
 use super::dialect::{Delimiter, Dialect, is_comment};
+use super::exporters::{Description, describe};
 use super::heading::{Heading, unit_cell};
 use super::number;
 use super::preamble::Preamble;
@@ -30,7 +31,8 @@ impl Table {
         notices: &mut Vec<String>,
     ) -> Result<Self> {
         let dialect = Dialect::sniff(lines, options, || columns_announced(lines), notices)?;
-        let filled: Vec<usize> = (0..lines.len())
+        let description = describe(lines);
+        let filled: Vec<usize> = (description.lines..lines.len())
             .filter(|&index| !is_blank(&lines[index]) && !is_comment(&lines[index]))
             .collect();
         let has_value = |row: &Row| {
@@ -95,8 +97,29 @@ impl Table {
         }
         let start = table.find_start(lines, &filled).ok_or_else(no_samples)?;
         table.first_line = start as u64 + 1;
-        table.read_headings(&lines[..start], notices)?;
+        table.read_headings(&lines[..start], description, notices)?;
+        table.read_margin(&lines[start..]);
         Ok(table)
+    }
+
+    /// An oscilloscope may list its settings in the first columns, beside the first samples.
+    fn read_margin(&mut self, lines: &[String]) {
+        let is_aside = |column: &&Column| !column.is_dense && column.heading.whole.is_empty();
+        let width = self.columns.iter().take_while(is_aside).count();
+        let first = self.dialect.cells(&lines[0]);
+        let is_key =
+            |cell: &Cow<str>| cell.starts_with(char::is_alphabetic) && !number::is_missing(cell);
+        if width < 2 || width == self.columns.len() || !first.first().is_some_and(is_key) {
+            return;
+        }
+        for line in lines.iter().take(32) {
+            if let [key, value, ..] = &self.dialect.cells(line)[..] {
+                self.preamble.absorb(&format!("{key}={value}"));
+            }
+        }
+        for column in &mut self.columns[..width] {
+            column.content = Content::Text;
+        }
     }
 
     /// Whether each cell is what its column holds, or marks a missing sample.
@@ -107,7 +130,10 @@ impl Table {
             .skip(row.len())
             .all(|column| !column.is_dense);
         let mut cells = self.columns.iter().zip(row);
-        matches!(&row[..], [mark] if number::is_lead_off(mark) || self.columns.len() == 1 && number::is_missing(mark))
+        let is_gap = |mark: &str| {
+            number::is_lead_off(mark) || self.columns.len() == 1 && number::is_missing(mark)
+        };
+        matches!(&row[..], [mark] if is_gap(mark))
             || is_complete
                 && cells.clone().all(|(column, cell)| {
                     column.content == Content::Text
@@ -160,19 +186,37 @@ impl Table {
         Some(filled[first])
     }
 
-    fn read_headings(&mut self, lines: &[String], notices: &mut Vec<String>) -> Result<()> {
-        let mut candidates = Vec::new();
+    fn read_headings(
+        &mut self,
+        lines: &[String],
+        description: Description,
+        notices: &mut Vec<String>,
+    ) -> Result<()> {
+        self.preamble.fs = description.fs;
+        let mut candidates: Vec<(u64, Vec<String>)> = Vec::new();
         for (index, line) in lines.iter().enumerate() {
-            if !self.preamble.absorb(line)
-                && line.contains(char::is_alphanumeric)
-                && !line.starts_with("```")
-            {
+            if self.preamble.absorb(line) {
+                // What stands among keys and values is one of them, and may be personal.
+                if !is_comment(line) {
+                    candidates.retain(|(_, cells)| is_technical(cells));
+                }
+            } else if line.contains(char::is_alphanumeric) && !line.starts_with("```") {
                 candidates.push((index as u64 + 1, self.heading_cells(line)));
             }
         }
+        if !description.headings.is_empty() && description.headings.len() <= self.columns.len() {
+            for (column, heading) in self.columns.iter_mut().zip(description.headings) {
+                column.set_heading(heading);
+            }
+            return Ok(());
+        }
+        let is_under_heading = candidates.iter().nth_back(1).is_some_and(|(_, above)| {
+            above.iter().any(|cell| Heading::parse(cell).names_time())
+                && above.iter().any(|cell| names_ecg(cell))
+        });
         let is_units = |cells: &[String]| {
             let units: Vec<_> = cells.iter().filter_map(|cell| unit_cell(cell)).collect();
-            units.len() * 3 >= cells.len() * 2
+            (units.len() * 3 >= cells.len() * 2 || is_under_heading)
                 && units.iter().any(|unit| !unit.is_empty())
                 && cells.iter().any(|cell| !names_ecg(cell))
         };
@@ -186,17 +230,15 @@ impl Table {
             && self.columns.iter().filter(|column| column.is_dense).count() == 2 * cells.len()
             && self.columns.iter().all(|column| column.is_whole)
         {
-            return Err(Error::invalid("the rows have twice the cells of this heading, as if commas were also the decimal mark; export with another separator").on_line(*line));
+            return Err(Error::invalid(
+                "the rows have twice the cells of this heading, as if commas were also the \
+                 decimal mark; export with another separator",
+            )
+            .on_line(*line));
         }
         let names = candidates.pop_if(|(_, cells)| self.names_columns(cells));
-        let headings = self
-            .preamble
-            .headings
-            .take()
-            .filter(|headings| headings.len() <= self.columns.len());
-        let mut headings = headings
-            .or(names.map(|(_, cells)| cells.iter().map(|cell| Heading::parse(cell)).collect()))
-            .unwrap_or_default();
+        let names = names.iter().flat_map(|(_, cells)| cells);
+        let mut headings: Vec<Heading> = names.map(|cell| Heading::parse(cell)).collect();
         // R leaves out the heading of the row numbers.
         if !headings.is_empty()
             && self
@@ -331,7 +373,12 @@ pub fn is_blank(line: &str) -> bool {
         .is_empty()
 }
 
-pub fn no_samples() -> Error {
+fn is_technical(cells: &[String]) -> bool {
+    let is_technical = |cell: &String| Heading::parse(cell).is_technical();
+    !cells.is_empty() && cells.iter().all(is_technical)
+}
+
+fn no_samples() -> Error {
     Error::invalid("not a recording: found no rows of numbers")
 }
 

@@ -3,6 +3,7 @@
 use super::dialect::is_comment;
 use super::lines::Lines;
 use super::number;
+use super::rows::SALVAGE;
 use super::table::{Table, is_blank};
 use crate::error::quoted;
 use crate::matrix::{self, Element, Matrix, Shape, scratch_failed};
@@ -38,12 +39,14 @@ pub fn open(
                     continue;
                 }
                 None if number::is_missing(cell) || options.salvage => f64::NAN,
-                None => return Err(Error::invalid(format!(
-                    "value {}, {}, is not a number; mend it, or take it as missing with --salvage",
-                    count + 1,
-                    quoted(cell)
-                ))
-                .on_line(line.number)),
+                None => {
+                    return Err(Error::invalid(format!(
+                        "value {}, {}, is not a number; mend it, or {SALVAGE}",
+                        count + 1,
+                        quoted(cell)
+                    ))
+                    .on_line(line.number));
+                }
             };
             store
                 .write_all(&value.to_ne_bytes())
@@ -54,7 +57,12 @@ pub fn open(
             let expected = *frames.get_or_insert(count);
             channels += 1;
             if std::mem::take(&mut count) != expected || channels > limits::CHANNELS {
-                return Err(Error::invalid(format!("each line is read as a channel, so there may be up to {} lines, all with the {expected} values of the first", limits::CHANNELS)).on_line(line.number));
+                return Err(Error::invalid(format!(
+                    "each line is read as a channel, so there may be up to {} lines, all \
+                     with the {expected} values of the first",
+                    limits::CHANNELS
+                ))
+                .on_line(line.number));
             }
         }
     }

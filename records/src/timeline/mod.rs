@@ -159,7 +159,11 @@ impl Timeline {
                 self.add_gap(tick, shift)?;
                 tick.time -= shift;
             } else if tick.time < before.time && shift < -(window as f64) * pattern.period {
-                return Err(Error::unstated(format!("time jumps backwards here, as if a second recording began; split the file, or {WAY_OUT}")).on_line(tick.line));
+                return Err(Error::unstated(format!(
+                    "time jumps backwards here, as if a second recording began; split the \
+                     file, or {WAY_OUT}"
+                ))
+                .on_line(tick.line));
             } else {
                 self.steady = (
                     self.steady.0 + (tick.time - before.time),

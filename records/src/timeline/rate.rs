@@ -8,6 +8,8 @@ use std::ops::Range;
 /// ECG is sampled within these rates, and just one of s, ms, µs and ns puts a column there.
 const PLAUSIBLE: Range<f64> = 25.0..25_000.0;
 const UNITS: [(&str, f64); 4] = [("s", 1.0), ("ms", 1e-3), ("µs", 1e-6), ("ns", 1e-9)];
+/// The numbers that spreadsheets and MATLAB give to the days of our time.
+const SERIAL_DATES: Range<f64> = 25_000.0..800_000.0;
 
 #[derive(Default)]
 pub struct Timing {
@@ -65,10 +67,15 @@ impl Timeline {
             return None;
         }
         let rates = known.map_or(PLAUSIBLE, |fs| fs / 30.0..fs * 30.0);
-        let &(name, unit) = UNITS
-            .iter()
+        let days = SERIAL_DATES
+            .contains(&self.origin)
+            .then_some(("days", 86400.0));
+        let (name, unit) = (UNITS.into_iter().chain(days))
             .find(|(_, unit)| rates.contains(&(1.0 / (period * unit))))?;
-        notices.push(format!("the times have no unit; took {name}, the only one that gives a likely rate (--time-unit sets another)"));
+        notices.push(format!(
+            "the times have no unit; took {name}, the only one that gives a likely rate \
+             (--time-unit sets another)"
+        ));
         Some(unit)
     }
 
@@ -81,9 +88,13 @@ impl Timeline {
         {
             return nominal.round();
         }
-        let noise = self.excesses.1 - self.excesses.0 + 4.0 * f64::EPSILON * self.origin.abs();
+        // A shared stamp changes only at a row, so it is unsure by one.
+        let least = if self.shares_stamps { period } else { 0.0 };
+        let spread = (self.excesses.1 - self.excesses.0).max(least);
+        let noise = spread + 4.0 * f64::EPSILON * self.origin.abs();
         let runs = (self.gaps.len() + 1) as f64;
-        let tolerance = (noise * runs.sqrt() / self.steady.0).clamp(1e-10, 0.02);
+        // The errors of a few runs may add up; those of many partly cancel.
+        let tolerance = (noise * runs.min(2.0 * runs.sqrt()) / self.steady.0).clamp(1e-10, 0.02);
         (0..12)
             .filter_map(|digits| format!("{mean:.digits$e}").parse::<f64>().ok())
             .find(|rounded| (rounded / mean - 1.0).abs() <= tolerance)
@@ -113,7 +124,8 @@ impl Timeline {
         let seconds = stray * unit;
         if !is_known && seconds > 0.25 && stray > 0.05 * self.steady.0 {
             return Err(Error::unstated(format!(
-                "the rate changes within the file: times lie up to {seconds:.2} s off any even spacing; split the file, or {WAY_OUT}"
+                "the rate changes within the file: times lie up to {seconds:.2} s off \
+                 any even spacing; split the file, or {WAY_OUT}"
             )));
         }
         notices.push(format!(

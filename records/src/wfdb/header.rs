@@ -58,7 +58,12 @@ impl Header {
         let (promised, kind) =
             segments.map_or((signals, "signals"), |segments| (segments, "segments"));
         for found in 0..promised {
-            let (number, line) = lines.next().ok_or_else(|| Error::invalid(format!("the header promises {promised} {kind} but describes {found}; it may be truncated")))?;
+            let (number, line) = lines.next().ok_or_else(|| {
+                Error::invalid(format!(
+                    "the header promises {promised} {kind} but describes {found}; it may be \
+                     truncated"
+                ))
+            })?;
             match segments {
                 Some(_) => segment_line(line).map(|segment| header.segments.push(segment)),
                 None => SignalSpec::parse(line, found).map(|signal| header.signals.push(signal)),
@@ -84,7 +89,11 @@ impl Header {
             .and_then(|name| name.split_once('/'))
             .map(|(_, count)| number(count, "number of segments"))
             .transpose()?;
-        let signals: usize = fields.next().and_then(|field| field.parse().ok()).ok_or_else(|| Error::invalid("not a WFDB header: a record's name and its number of signals should stand here"))?;
+        let Some(Ok(signals)) = fields.next().map(str::parse::<usize>) else {
+            return Err(Error::invalid(
+                "not a WFDB header: a record's name and its number of signals should stand here",
+            ));
+        };
         if signals > limits::CHANNELS {
             return Err(Error::invalid(format!(
                 "{signals} signals exceed the limit of {}",

@@ -137,10 +137,7 @@ fn read_segments(
     let mut signals = 0;
     for &(ref name, frames) in &master.segments {
         if name == ABSENT {
-            segments.push(Segment {
-                frames,
-                specs: Vec::new(),
-            });
+            segments.push(Segment::absent(frames));
             continue;
         }
         let path = path.with_file_name(format!("{name}.hea"));
@@ -153,13 +150,14 @@ fn read_segments(
         } else if frames > 0 && (header.frame_rate / master.frame_rate - 1.0).abs() > 1e-6 {
             "the segment's rate differs from the record's"
         } else {
-            segments.push(match frames {
-                0 => Segment {
-                    frames,
-                    specs: header.signals,
-                },
-                _ => Segment::checked(&path, header.signals, Some(frames), options, notices)?,
-            });
+            let specs = header.signals;
+            let segment = match frames {
+                0 => Segment { frames, specs },
+                _ => Segment::checked(&path, specs, Some(frames), options, notices)?,
+            };
+            // What a truncated segment lacks is a gap, so that the later ones keep their place.
+            let lost = Segment::absent(frames - segment.frames);
+            segments.extend([segment, lost]);
             continue;
         };
         return Err(Error::invalid(fault)).in_file(&path);
@@ -186,6 +184,13 @@ fn is_stored(specs: &[SignalSpec]) -> bool {
 }
 
 impl Segment {
+    fn absent(frames: u64) -> Self {
+        Self {
+            frames,
+            specs: Vec::new(),
+        }
+    }
+
     /// A segment whose files are there and long enough.
     fn checked(
         header: &Path,
@@ -209,7 +214,11 @@ impl Segment {
                     "the header promises {promised} samples but the file holds only {held}"
                 );
                 if !options.salvage {
-                    return Err(Error::invalid(format!("truncated: {fault}; get the file again, or read what is there with --salvage"))).in_file(&path);
+                    return Err(Error::invalid(format!(
+                        "truncated: {fault}; get the file again, or read what is there with \
+                         --salvage"
+                    )))
+                    .in_file(&path);
                 }
                 notices.push(format!("{} is truncated: {fault}", quoted(&group[0].file)));
             }

@@ -168,7 +168,8 @@ impl SignalFile {
                 count => format!(" and {count} more"),
             };
             notices.push(format!(
-                "wrong checksum for {}{others}: the header says {stated} but {} gives {sum}, so the samples may be damaged",
+                "wrong checksum for {}{others}: the header says {stated} but {} gives \
+                 {sum}, so the samples may be damaged",
                 quoted(&spec.name),
                 quoted(&spec.file)
             ));

@@ -21,7 +21,8 @@ pub fn files(path: &Path) -> Result<[PathBuf; 3]> {
         .all(|c| c.is_ascii_alphanumeric() || c == '_' || c == '-')
     {
         return Err(Error::usage(
-            "other WFDB tools need a record name of ASCII letters, digits, _ and - alone; choose such a name",
+            "other WFDB tools need a record name of ASCII letters, digits, _ and - \
+             alone; choose such a name",
         ));
     }
     Ok(["hea", "dat", "atr"].map(|extension| path.with_extension(extension)))

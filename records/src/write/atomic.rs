@@ -9,6 +9,7 @@ use tempfile::TempPath;
 
 /// A file that is written under a hidden name and gets its own on [`commit`](Self::commit).
 /// Dropped before that, it leaves nothing behind and any older file untouched.
+#[derive(Debug)]
 pub struct AtomicFile {
     file: BufWriter<File>,
     temporary: TempPath,

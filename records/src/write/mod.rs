@@ -15,6 +15,7 @@ use crate::error::InFile;
 use crate::{
     Annotation, Channel, Error, NpyRows, Result, annotation, edf, limits, npy, text, wfdb,
 };
+use std::fmt;
 use std::path::{Path, PathBuf};
 
 /// Samples of all channels that a format is given at a time.
@@ -104,7 +105,8 @@ impl Format {
             "bdf" => Self::Edf(3),
             "npy" => Self::Npy,
             _ => {
-                let fault = "the extension chooses the format: use .csv, .tsv, .hea (WFDB), .edf, .bdf or .npy, or - for CSV on standard output";
+                let fault = "the extension chooses the format: use .csv, .tsv, .hea (WFDB), .edf, \
+                    .bdf or .npy, or - for CSV on standard output";
                 return Err(Error::usage(fault)).in_file(path);
             }
         })
@@ -223,6 +225,16 @@ impl Writer {
     /// Completes the file. Returns notices for the user about anything the format could not hold.
     pub fn finish(self) -> Result<Vec<String>> {
         self.sink.finish().in_file(&self.path)
+    }
+}
+
+impl fmt::Debug for Writer {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut fields = f.debug_struct("Writer");
+        fields
+            .field("path", &self.path)
+            .field("position", &self.position);
+        fields.finish_non_exhaustive()
     }
 }
 
