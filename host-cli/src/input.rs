@@ -1,11 +1,8 @@
 //! The flags of every command that reads a recording.
-#![allow(dead_code)]
 
 use crate::report::{UsageError, warn};
 use anyhow::Result;
-use cardiosift_records::{
-    self as records, ErrorKind, Info, ReadOptions, Reader, Recording, Selection,
-};
+use cardiosift_records::{self as records, ErrorKind, Info, ReadOptions, Reader, Selection};
 use std::path::{Path, PathBuf};
 
 const READING: &str = "Reading";
@@ -48,9 +45,14 @@ pub struct InputArgs {
     /// Unit of the time column
     #[arg(help_heading = READING, long, value_name = "UNIT", value_parser = ["s", "ms", "us", "ns"], hide_short_help = true)]
     pub time_unit: Option<String>,
-    /// Read the whole part of a truncated file instead of refusing it
+    /// Read what is sound in a truncated or damaged file instead of refusing it
     #[arg(help_heading = READING, long, hide_short_help = true)]
     pub salvage: bool,
+}
+
+/// The help of `--channel` for a command that takes every channel unless it is told otherwise.
+pub fn all_by_default(channel: clap::Arg) -> clap::Arg {
+    channel.help("Channel by name or by index from 0, or several with commas [default: all]")
 }
 
 fn delimiter(text: &str) -> Result<char, std::char::ParseCharError> {
@@ -103,11 +105,6 @@ impl InputArgs {
             )
             .into()),
         }
-    }
-
-    /// Reads the chosen channels into memory.
-    pub fn read(&self, path: &Path) -> Result<Recording> {
-        Ok(self.open(path)?.read_all()?)
     }
 
     /// Reads one channel into memory.

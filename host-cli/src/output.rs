@@ -1,5 +1,4 @@
 //! Writing a command's results.
-#![allow(dead_code)]
 
 use crate::input::classified;
 use crate::report::warn;
@@ -31,11 +30,6 @@ impl OutputArgs {
     /// Starts a recording that appears when it is passed to [`finish`].
     pub fn create(&self, layout: &Layout) -> Result<Writer> {
         Writer::create(&self.output, layout, &self.options()).map_err(classified)
-    }
-
-    /// Starts a recording that is readable at every moment.
-    pub fn create_live(&self, layout: &Layout) -> Result<Writer> {
-        Writer::create(&self.output, layout, &self.options().live(true)).map_err(classified)
     }
 
     /// Writes whole signals.

@@ -1,6 +1,6 @@
 //! `cardiosift info`.
 
-use crate::input::{InputArgs, classified};
+use crate::input::{InputArgs, all_by_default, classified};
 use crate::output;
 use cardiosift_records::{Info, Reader, Selection};
 use serde::Serialize;
@@ -8,6 +8,7 @@ use std::fmt::Write;
 use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
+#[command(mut_arg("channel", all_by_default))]
 pub struct Args {
     /// Recording to read, or - for stdin
     file: PathBuf,
@@ -35,6 +36,7 @@ struct Summary {
 struct ChannelSummary {
     name: String,
     unit: String,
+    stored_unit: String,
     fs: f64,
     first: Option<f64>,
     min: Option<f64>,
@@ -69,10 +71,11 @@ pub fn run(args: Args) -> anyhow::Result<()> {
 impl ChannelSummary {
     fn of(info: &Info) -> Vec<Self> {
         let channels = info.channels.iter().zip(&info.stored_fs);
-        channels
-            .map(|(channel, &fs)| Self {
+        (channels.zip(&info.stored_units))
+            .map(|((channel, &fs), stored_unit)| Self {
                 name: channel.name.clone(),
                 unit: channel.unit.clone(),
+                stored_unit: stored_unit.clone(),
                 fs,
                 first: None,
                 min: None,
@@ -83,11 +86,15 @@ impl ChannelSummary {
     }
 
     fn include(&mut self, samples: &[f64]) {
-        let present = || samples.iter().copied().filter(|value| !value.is_nan());
-        self.first = self.first.or(present().next());
-        self.min = present().chain(self.min).reduce(f64::min);
-        self.max = present().chain(self.max).reduce(f64::max);
-        self.missing += (samples.len() - present().count()) as u64;
+        for &value in samples {
+            if value.is_nan() {
+                self.missing += 1;
+                continue;
+            }
+            self.first.get_or_insert(value);
+            self.min = Some(self.min.unwrap_or(value).min(value));
+            self.max = Some(self.max.unwrap_or(value).max(value));
+        }
     }
 }
 
@@ -151,10 +158,10 @@ impl Summary {
             })
         };
         for (index, channel) in self.channels.iter().enumerate() {
-            let unit = if channel.unit.is_empty() {
-                "unknown"
-            } else {
-                &channel.unit
+            let unit = match (channel.unit.as_str(), channel.stored_unit.as_str()) {
+                ("", _) => "unknown".to_owned(),
+                (unit, stored) if stored.is_empty() || stored == unit => unit.to_owned(),
+                (unit, stored) => format!("{unit} (from {stored})"),
             };
             let mark = if self.default_channel == Some(index) {
                 "(default)"
@@ -164,7 +171,7 @@ impl Summary {
             rows.push([
                 index.to_string(),
                 channel.name.clone(),
-                unit.to_owned(),
+                unit,
                 shown(Some(channel.fs)),
                 shown(channel.first),
                 shown(channel.min),

@@ -86,7 +86,8 @@ pub fn run(args: Args) -> Result<()> {
     }
     if failures > 0 {
         bail!(
-            "{failures} record(s) could not be downloaded; the same command again fetches only what is missing"
+            "{failures} record(s) could not be downloaded; the same command again \
+             fetches only what is missing"
         );
     }
     Ok(())
@@ -110,7 +111,9 @@ impl<'a> Database<'a> {
             .as_deref()
             .unwrap_or(if name == "ludb" { "1.0.1" } else { "1.0.0" });
         let url = format!("{}/{name}/{version}", args.base_url.trim_end_matches('/'));
-        let list = server.text(&format!("{url}/{CHECKSUMS}")).with_context(|| format!("cannot list version {version} of {name} (check the name, --database-version and the network)"))?;
+        let advice = "check the name, --database-version and the network";
+        let list = (server.text(&format!("{url}/{CHECKSUMS}")))
+            .with_context(|| format!("cannot list version {version} of {name} ({advice})"))?;
         let entry = |line: &str| {
             let (digest, path) = line.split_once(' ')?;
             let path = path.trim().trim_start_matches('*').trim_start_matches("./");
@@ -156,7 +159,9 @@ impl<'a> Database<'a> {
                 rest.is_empty() || rest.starts_with('.') && !rest.ends_with('-')
             })
         };
-        let mut files: Vec<&String> = self.files.keys().filter(is_part).collect();
+        let from_record = self.files.range(record.to_owned()..).map(|(file, _)| file);
+        let alike = from_record.take_while(|file| file.starts_with(record));
+        let mut files: Vec<&String> = alike.filter(is_part).collect();
         if files.is_empty() {
             bail!(
                 "the database has no such record; it has, for one, {}",
