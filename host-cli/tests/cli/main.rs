@@ -5,9 +5,11 @@ mod background;
 mod beats;
 #[cfg(unix)]
 mod board;
+mod convert;
 mod decompose;
 mod demo;
 mod denoise;
+mod download;
 #[cfg(unix)]
 mod interruptions;
 mod manual;

@@ -1,0 +1,147 @@
+//! Files that are cut, spoilt, too large or no recordings.
+
+use crate::arrays::{mat, npy};
+use crate::edf::{ECG, header, samples};
+use crate::support::*;
+use cardiosift_records::{self as records, Reader};
+
+#[test]
+fn each_fault_is_named() {
+    let mut huge_record = ECG;
+    huge_record[6] = b"99999999";
+    let mut many_signals = header("", 1, &[ECG]);
+    many_signals[252..256].copy_from_slice(b"9999");
+    let mut random = fastrand::Rng::with_seed(1);
+    let cases: [(Vec<u8>, &str); 17] = [
+        (vec![], "the file is empty"),
+        (
+            b"Dear colleague,\nhere is the file.\n".into(),
+            "not a recording",
+        ),
+        (b"time_s,ecg_mV\n".into(), "no rows of numbers"),
+        (b"%PDF-1.7\n1 0 obj".into(), "a PDF"),
+        (b"PK\x03\x04".into(), "Excel"),
+        (
+            (0..5000).map(|_| random.u8(..)).collect(),
+            "not a recording",
+        ),
+        (header("", 1, &[ECG])[..300].into(), "truncated"),
+        (
+            [header("", 99_999_999, &[ECG]), samples(0..8)].concat(),
+            "promises 99999999 data records but the file holds only 2",
+        ),
+        (header("", 1, &[huge_record]), "limit of 4194304 samples"),
+        (many_signals, "limit of 1024"),
+        (
+            npy("<f8", "False", "1000000000000,", &[0; 16]),
+            "holds only 2",
+        ),
+        (npy("<f8", "False", "5000, 5000", &[]), "limit of 1024"),
+        (npy("<f8", "False", "2, 2, 2", &[0; 64]), "3 dimensions"),
+        (
+            npy("|O", "False", "2,", &[0; 64]),
+            "only plain integers and floats",
+        ),
+        (mat(1, u32::MAX, &[1, 2]), "holds only 2"),
+        (
+            rows(200, |_| "1,".repeat(1100) + "1").into(),
+            "limit of 1024",
+        ),
+        (
+            (rows(5000, |_| "1".into()) + &"x".repeat(1 << 20)).into(),
+            "limit of 256 kB",
+        ),
+    ];
+    for (bytes, cause) in cases {
+        assert_refused(try_bytes(bytes, &at(100.0)), cause);
+    }
+}
+
+#[test]
+fn each_fault_of_a_record_is_named() {
+    let folder = Folder::new();
+    folder.put("r.dat", samples(0..4));
+    for (header, cause) in [
+        ("", "the header is empty"),
+        ("hello", "line 1: not a WFDB header"),
+        ("r 2 360\nr.dat 16", "promises 2 signals but describes 1"),
+        ("r 1 360 900000000000\nr.dat 16", "r.dat: truncated"),
+        (
+            "r 1 360\nr.dat 17",
+            "line 2: 17 is not a WFDB signal format",
+        ),
+        ("r 1 360\nr.dat 516", "FLAC"),
+        ("r 1 360\nlost.dat 16", "lost.dat: no such file"),
+        ("r 1 360\n../r.dat 16", "outside the record's folder"),
+        ("r 1 -5\nr.dat 16", "cannot be right"),
+        ("r 100000 360", "limit of 1024"),
+        ("r 1 360\nr.dat 16x999999999", "limit of 4194304 samples"),
+        ("r/1 1 360\nr 4", "nesting is limited"),
+    ] {
+        assert_refused(records::read(folder.put("r.hea", header), &all()), cause);
+    }
+}
+
+#[test]
+fn a_wrong_checksum_is_told_and_a_right_one_is_not() {
+    let folder = Folder::new();
+    folder.put("r.dat", samples([30_000, 30_000, 1]));
+    for (checksum, is_wrong) in [(60_001, false), (-5535, false), (7, true)] {
+        let header = format!("r 1 360 3\nr.dat 16 200 16 0 0 {checksum} 0 II\n");
+        let notices = read(folder.put("r.hea", header), &all()).info.notices;
+        assert_eq!(
+            notices.concat().contains("wrong checksum for \"II\""),
+            is_wrong
+        );
+    }
+}
+
+#[test]
+fn salvage_reads_what_is_left() {
+    let folder = Folder::new();
+    for (name, cut) in [("a.hea", "a.dat"), ("a.edf", "a.edf"), ("a.npy", "a.npy")] {
+        write(folder.path(name), &leads(100.0, 1), &[wave(1000)], &[]);
+        let bytes = std::fs::read(folder.path(cut)).unwrap();
+        folder.put(cut, &bytes[..bytes.len() - 1]);
+        let mut options = at(100.0);
+        assert_refused(records::read(folder.path(name), &options), "--salvage");
+        options.salvage = true;
+        let found = read(folder.path(name), &options);
+        assert_same(
+            &found.signals[0],
+            &wave(if name == "a.edf" { 900 } else { 999 }),
+        );
+        assert_notice(&found.info.notices, "truncated");
+    }
+}
+
+/// The fuzz targets go much further.
+#[test]
+fn a_spoilt_file_gives_an_error_or_the_length_it_announced() {
+    let (folder, mut random) = (Folder::new(), fastrand::Rng::with_seed(3));
+    let mut opened = 0;
+    for name in ["a.hea", "a.edf", "a.bdf", "a.npy", "a.csv"] {
+        write(
+            folder.path(name),
+            &leads(20.0, 2),
+            &[wave(40), wave(40)],
+            &[],
+        );
+        let sound = std::fs::read(folder.path(name)).unwrap();
+        for _ in 0..300 {
+            let mut bytes = sound.clone();
+            for _ in 0..random.usize(1..4) {
+                bytes[random.usize(..sound.len())] = *random.choice(b"\0\xff\n 019-.,:xe").unwrap();
+            }
+            let Ok(mut reader) = Reader::open(folder.put(name, bytes), &at(20.0)) else {
+                continue;
+            };
+            let length = reader.info().samples.min(1000) as usize;
+            let block = reader.next_block(length).unwrap().unwrap();
+            assert!(block.iter().all(|samples| samples.len() == length));
+            assert!(!block.concat().iter().any(|value| value.is_infinite()));
+            opened += 1;
+        }
+    }
+    assert!((300..1400).contains(&opened), "{opened}");
+}

@@ -1,0 +1,16 @@
+//! Every format, through the public interface.
+
+mod arrays;
+mod damage;
+mod edf;
+mod exporters;
+mod live;
+mod peers;
+mod public_data;
+mod round_trip;
+mod stored;
+mod support;
+mod text;
+mod times;
+mod wfdb;
+mod writing;

@@ -1,0 +1,237 @@
+//! One table, as people and spreadsheets save it.
+
+use crate::support::*;
+use cardiosift_records::{ErrorKind, ReadOptions};
+
+const LENGTH: usize = 600;
+
+fn table(heading: &str, row: impl Fn(f64, f64) -> String) -> String {
+    heading.to_owned() + &rows(LENGTH, |n| row(n as f64 / 250.0, millivolts(n)))
+}
+
+fn plain() -> String {
+    table("time (s),ECG (mV)\n", |t, x| format!("{t},{x}"))
+}
+
+fn utf16(text: &str, bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
+    text.encode_utf16().flat_map(bytes).collect()
+}
+
+#[test]
+fn every_dialect_gives_the_same_signal() {
+    let german = plain().replace(',', ";").replace('.', ",");
+    let micro = table("t [s];ECG [µV]\n", |t, x| {
+        format!("{t};{}", (x * 1e3).round())
+    });
+    let texts = [
+        plain(),
+        plain().replace('\n', "\r\n"),
+        plain().replace('\n', "\r"),
+        plain().replace('\n', ",\n"),
+        plain().replace('\n', "\n\n"),
+        plain().replace(',', "\t"),
+        plain().replace(',', " | "),
+        plain().replace('-', "−"),
+        plain().trim_end().to_owned(),
+        plain() + "\nTotal,12.5\nEnd of export\n",
+        format!("\u{feff}{}", plain()),
+        format!("sep=;\n{german}"),
+        format!("Resting ECG\n\n# exported 2024-01-02\n{}", plain()),
+        german.replace(';', "\t"),
+        german,
+        table("time,ECG\ns,mV\n", |t, x| format!("{t},{x}")),
+        table("ECG_mV,time_s\n", |t, x| format!("{x},{t}")),
+        table("TimeMs,ECGmV\n", |t, x| format!("{:.0},{x}", t * 1e3)),
+        table("# time_s ECG_mV\n", |t, x| format!("{t:.18e} {x:.18e}")),
+        table("  Time (s)   ECG (mV)\n", |t, x| {
+            format!("{t:10.3}{x:11.3}")
+        }),
+        table("time,ECG\n", |t, x| format!("{t} s,{x} mV")),
+        table("\"t\",\"ECG (mV)\"\n", |t, x| {
+            format!("\"{t}\";\"{x}\"")
+                .replace('.', ",")
+                .replace(';', ",")
+        }),
+        table("patient,time,ECG_mV\n", |t, x| format!("Jane Doe,{t},{x}")),
+        table("time_s,ECG_mV\n", |t, x| {
+            format!("{}{t},{x}", if t == 1.0 { "time_s,ECG_mV\n" } else { "" })
+        }),
+        table("time_s,ECG_mV\n", |t, x| {
+            format!("{}{t},{x}", if t == 1.0 { "battery low\n" } else { "" })
+        }),
+    ];
+    let encoded = [
+        utf16(&format!("\u{feff}{micro}"), u16::to_le_bytes),
+        utf16(&format!("\u{feff}{micro}"), u16::to_be_bytes),
+        utf16(&micro, u16::to_le_bytes),
+        micro.chars().map(|c| c as u8).collect(),
+    ];
+    for (case, bytes) in texts
+        .map(String::into_bytes)
+        .iter()
+        .chain(&encoded)
+        .enumerate()
+    {
+        let found = try_bytes(bytes, &all()).unwrap_or_else(|error| panic!("{case}: {error}"));
+        let channels = found
+            .info
+            .channels
+            .iter()
+            .map(|c| format!("{} {}", c.name, c.unit));
+        assert_eq!(
+            (found.info.fs, channels.collect()),
+            (250.0, "ECG mV".to_owned()),
+            "{case}"
+        );
+        assert_close(&found.signals[0], &wave(LENGTH), 1e-12, &case.to_string());
+    }
+}
+
+#[test]
+fn a_code_page_can_be_named() {
+    let text = plain().replace("ECG (mV)", "ЭКГ (мВ)");
+    let bytes = encoding_rs::WINDOWS_1251.encode(&text).0;
+    assert_notice(&read_bytes(&bytes, &all()).info.notices, "--encoding");
+    let named = all_with(|options| options.encoding = Some("windows-1251".into()));
+    let found = read_bytes(&bytes, &named).info.channels.remove(0);
+    assert_eq!((found.name.as_str(), found.unit.as_str()), ("ЭКГ", "mV"));
+}
+
+#[test]
+fn one_line_may_hold_everything() {
+    // Long enough to be read in several parts.
+    let expected = wave(90_000);
+    let cells = Vec::from_iter(expected.iter().map(f64::to_string));
+    for text in [
+        cells.join(" "),
+        cells.join(";").replace('.', ","),
+        format!("{expected:?}"),
+    ] {
+        assert_same(&read_bytes(text, &at(250.0)).signals[0], &expected);
+    }
+}
+
+#[test]
+fn missing_cells_and_lead_off_marks_stay_in_place() {
+    for mark in ["!", "NaN", "\"\"", "#N/A", "Leads off!", "-"] {
+        let is_missing = |n| n < 3 || (100..150).contains(&n) || n == LENGTH - 1;
+        let cell = |n| {
+            if is_missing(n) {
+                mark.to_owned()
+            } else {
+                millivolts(n).to_string()
+            }
+        };
+        let expected =
+            Vec::from_iter((0..LENGTH).map(|n| if is_missing(n) { NAN } else { millivolts(n) }));
+        let timed = rows(LENGTH, |n| format!("{},{}", 4 * n, cell(n)));
+        for text in [rows(LENGTH, cell), timed] {
+            let found = read_bytes(text, &at(250.0));
+            assert_close(&found.signals[0], &expected, 0.0, mark);
+            assert_notice(
+                &found.info.notices,
+                "54 missing sample(s), the first on line 1",
+            );
+        }
+    }
+}
+
+#[test]
+fn empty_lines_in_one_column_are_counted() {
+    let text = rows(LENGTH, |n| {
+        format!("{}{}", if n == 9 { "\n\n\n" } else { "" }, millivolts(n))
+    });
+    let notices = read_bytes(text, &at(250.0)).info.notices;
+    assert_notice(
+        &notices,
+        "3 empty line(s) were skipped (write NaN for a missing sample), the first on line 10",
+    );
+}
+
+#[test]
+fn commas_in_two_roles_are_read_rightly_or_refused_by_line() {
+    let spaced = "0,000, 1,5\n0,004, 1,25\n0,008, 1,75\n";
+    let found = read_bytes(spaced, &all());
+    assert_eq!(
+        (found.info.fs, &found.signals[0][..]),
+        (250.0, &[1.5, 1.25, 1.75][..])
+    );
+    assert_refused(
+        try_bytes(spaced.replace(' ', ""), &all()),
+        "line 1: commas seem to be both",
+    );
+    let one_row = table("t,ECG\n", |t, x| {
+        if t == 0.004 {
+            "0,004, 1,25".into()
+        } else {
+            format!("{t},{x}")
+        }
+    });
+    assert_refused(try_bytes(one_row, &all()), "line 3: ");
+}
+
+#[test]
+fn a_spoilt_number_is_refused_by_line_unless_it_may_be_missing() {
+    let text = table("t,ECG\n", |t, x| {
+        format!("{t},{x}{}", if t == 1.0 { ".5" } else { "" })
+    });
+    assert_refused(try_bytes(&text, &all()), "line 252: ");
+    let mut expected = wave(LENGTH);
+    expected[250] = NAN;
+    assert_same(
+        &read_bytes(&text, &all_with(|options| options.salvage = true)).signals[0],
+        &expected,
+    );
+}
+
+#[test]
+fn what_a_file_leaves_open_names_its_flag() {
+    let counts = rows(LENGTH, |n| (1024 + microvolts(n)).to_string());
+    let unnamed = table("t,a,b\n", |t, x| format!("{t},{x},{}", -x));
+    for (text, options, flag) in [
+        (counts.as_str(), all(), "--fs HZ"),
+        (
+            &unnamed,
+            ReadOptions::default(),
+            "--channel: 0 \"a\", 1 \"b\"",
+        ),
+        (&unnamed, channel("c"), "--channel takes"),
+        ("1,5\n7,2\n3,9\n", at(250.0), "--decimal"),
+        (
+            &unnamed,
+            all_with(|options| options.from = Some(3.0)),
+            "2.400 s long",
+        ),
+    ] {
+        assert_eq!(
+            try_bytes(text, &options).unwrap_err().kind(),
+            ErrorKind::Unstated
+        );
+        assert_refused(try_bytes(text, &options), flag);
+    }
+    assert_notice(&read_bytes(&counts, &at(250.0)).info.notices, "--gain");
+    let mut scaled = at(250.0);
+    (scaled.gain, scaled.baseline) = (Some(1000.0), Some(1024.0));
+    assert_same(&read_bytes(&counts, &scaled).signals[0], &wave(LENGTH));
+}
+
+#[test]
+fn the_ecg_is_found_by_its_name() {
+    for name in [
+        "ECG",
+        "ekg_raw",
+        "Lead II",
+        "MLII",
+        "aVF",
+        "V5",
+        "EcgWaveform",
+    ] {
+        let text = table(&format!("time_s,ECG status,resp,{name}\n"), |t, x| {
+            format!("{t},3,{},{x}", -x)
+        });
+        assert_eq!(
+            read_bytes(text, &ReadOptions::default()).info.channels[0].name,
+            name
+        );
+    }
+}

@@ -1,0 +1,129 @@
+//! What writers put in a file, and what they leave alone.
+
+use crate::edf::{ECG, header, samples};
+use crate::support::*;
+use cardiosift_records::{Annotation, Channel, ErrorKind, Layout, WriteOptions, Writer};
+use std::fs;
+
+const FILES: [&str; 5] = ["a.csv", "a.hea", "a.edf", "a.bdf", "a.npy"];
+
+#[test]
+fn csv_has_points_empty_cells_and_no_formulas() {
+    let folder = Folder::new();
+    let channels = ["=1+1", "a;@b", "x\ny, z"].map(|name| Channel::new(name, "mV"));
+    let layout = Layout::new(360.0, channels.to_vec()).starting_at(360);
+    let signals = [[0.1 + 0.2, NAN], [-1.25, 1e-7], [f64::INFINITY, 3.0]];
+    write(
+        folder.path("a.csv"),
+        &layout,
+        &signals,
+        &[Annotation::note(361, "=A1")],
+    );
+    let text = |name| fs::read_to_string(folder.path(name)).unwrap();
+    let expected = "time_s,'=1+1_mV,a;'@b_mV,\"x y, z_mV\"\n\
+                    1.0,0.30000000000000004,-1.25,\n1.002777778,,1e-7,3.0\n";
+    assert_eq!(text("a.csv"), expected);
+    assert!(text("a.annotations.csv").contains(",'=A1,"));
+}
+
+#[test]
+fn a_wholly_missing_channel_leaves_the_other_intact() {
+    for name in FILES {
+        let folder = Folder::new();
+        write(
+            folder.path(name),
+            &leads(100.0, 2),
+            &[vec![NAN; 100], wave(100)],
+            &[],
+        );
+        let found = read(folder.path(name), &at(100.0));
+        assert_close(&found.signals[0], &[NAN; 100], 0.0, name);
+        assert_close(&found.signals[1], &wave(100), 1e-12, name);
+    }
+}
+
+#[test]
+fn thirty_beats_in_ten_seconds_of_edf_come_back() {
+    for spacing in [120, 1] {
+        let folder = Folder::new();
+        let beats = Vec::from_iter((0..30).map(|n| Annotation::beat(spacing * n + 7)));
+        write(
+            folder.path("a.edf"),
+            &leads(360.0, 1),
+            &[wave(3600)],
+            &beats,
+        );
+        assert_eq!(annotations_of(folder.path("a.edf"), &all()), beats);
+    }
+}
+
+#[test]
+fn edf_tells_what_it_cannot_hold() {
+    let folder = Folder::new();
+    let layout = Layout::new(360.0, vec![Channel::new("a name of more than 16", "mV")]);
+    let notices = write(folder.path("a.edf"), &layout, &[[0.0001, NAN, 500.0]], &[]);
+    for words in [
+        "no missing sample",
+        "rounded to steps",
+        "16 ASCII",
+        "whole data records",
+    ] {
+        assert_notice(&notices, words);
+    }
+}
+
+#[test]
+fn the_patient_reaches_no_output() {
+    let found = read_bytes([header("", 1, &[ECG]), samples(0..4)].concat(), &all());
+    let folder = Folder::new();
+    for name in FILES {
+        write(folder.path(name), &found.info.layout(), &found.signals, &[]);
+    }
+    for name in folder.names() {
+        let text = String::from_utf8_lossy(&fs::read(folder.path(&name)).unwrap()).into_owned();
+        assert!(
+            !text.contains("Mustermann") && !text.contains("02.03.02"),
+            "{name}"
+        );
+    }
+}
+
+#[test]
+fn an_unfinished_file_leaves_the_old_one_and_nothing_else() {
+    for name in FILES {
+        let folder = Folder::new();
+        let path = folder.put(name, "old");
+        let create = |force| {
+            Writer::create(
+                &path,
+                &leads(100.0, 1),
+                &WriteOptions::default().force(force),
+            )
+        };
+        assert_eq!(create(false).unwrap_err().kind(), ErrorKind::Exists);
+        create(true).unwrap().write(&[wave(100)]).unwrap();
+        assert_eq!(
+            (folder.names(), fs::read(&path).unwrap()),
+            (vec![name.to_owned()], b"old".into())
+        );
+        let mut writer = create(true).unwrap();
+        writer.write(&[wave(100)]).unwrap();
+        writer.finish().unwrap();
+        assert_same(&read(&path, &at(100.0)).signals[0], &wave(100));
+    }
+}
+
+#[test]
+fn wrong_arguments_are_named() {
+    let folder = Folder::new();
+    let create =
+        |name, fs| Writer::create(folder.path(name), &leads(fs, 2), &WriteOptions::default());
+    assert_refused(create("a.xlsx", 100.0), "the extension chooses");
+    assert_refused(create("a b.hea", 100.0), "record name");
+    assert_refused(create("none/a.csv", 100.0), "does not exist");
+    assert_refused(create("a.csv", NAN), "positive rate");
+    assert_refused(
+        create("a.csv", 100.0).unwrap().write(&[wave(1), wave(2)]),
+        "equally long",
+    );
+}
