@@ -69,7 +69,8 @@ class Page:
         return json.loads(message)
 
     def open(self, address: str) -> None:
-        self.call("Page.navigate", url=address)
+        if error := self.call("Page.navigate", url=address).get("errorText"):
+            raise RuntimeError(f"{address}: {error}")
         self.wait(f"location.href === {json.dumps(address)} && document.readyState === 'complete'")
 
     def resize(self, width: int, height: int) -> None:

@@ -251,6 +251,16 @@ def check_pause(page):
     assert page.evaluate(picture) != before
 
 
+def check_auto_gain(page):
+    """The panels of a low window have no room for the standard gain and this signal."""
+    choose(page, "gain", 0)
+    page.evaluate("document.body.style.height = '440px'")
+    wait_for_text(page, "fitted-gain", "^5 mm")
+    page.evaluate("document.body.style.height = ''")
+    wait_for_text(page, "fitted-gain", "^10 mm")
+    settle(page)
+
+
 def place_marker(page):
     """Marks an R peak by a click and a typed name. Gives the sample."""
     times, columns = r_peaks(page, "raw", 25)
@@ -328,7 +338,7 @@ def main():
             choose(page, "gain", 5)
             check_paper(page, 50, 5)
             choose(page, "speed", 25)
-            choose(page, "gain", 10)
+            check_auto_gain(page)
             marked = place_marker(page)
 
             press(page, " ")

@@ -51,6 +51,7 @@ impl Publisher {
         }
         let last = self.imfs.finish();
         self.send_imfs(last);
+        self.messages.push(Message::Quality(self.monitor.measure()));
         self.messages.push(Message::End);
         self.publish();
     }

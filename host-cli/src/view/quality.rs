@@ -79,14 +79,15 @@ impl Monitor {
 
     /// The figures, if a second of signal has come since the last.
     pub fn poll(&mut self) -> Option<Quality> {
+        (self.raw.end() >= self.due).then(|| self.measure())
+    }
+
+    pub fn measure(&mut self) -> Quality {
         let sample = self.raw.end();
-        if sample < self.due {
-            return None;
-        }
         self.due = sample + self.fs.ceil() as u64;
         let (raw, clean) = (self.spectrum(&self.raw), self.spectrum(&self.clean));
         let totals = self.judge_beats();
-        Some(Quality {
+        Quality {
             sample,
             mains: raw.as_ref().and_then(mains),
             raw: raw.as_ref().map(|raw| levels(raw, sample)),
@@ -96,7 +97,7 @@ impl Monitor {
             baseline: totals.baseline,
             pq: totals.pq,
             st: totals.st,
-        })
+        }
     }
 
     fn spectrum(&self, trace: &Recent) -> Option<Spectrum> {

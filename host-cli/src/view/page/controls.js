@@ -38,7 +38,7 @@ export function attachControls(viewport, changed) {
     if (sample) viewport.visit(Number(sample));
   };
   attachScale("speed", (value) => (viewport.mmPerSecond = value));
-  attachScale("gain", (value) => (viewport.mmPerMv = value));
+  attachScale("gain", (value) => (viewport.chosenGain = value || null));
   for (const { strip } of PANELS) attachPointer(strip, viewport, changed);
 
   /** @type {Record<string, (() => unknown) | undefined>} */
@@ -79,6 +79,7 @@ export function showControls(viewport) {
   slider.valueAsNumber = viewport.paused && most > least ? (viewport.end - least) / (most - least) : 1;
   document.body.classList.toggle("paused", viewport.paused);
   alignButton.setAttribute("aria-pressed", String(viewport.aligned));
+  setText("fitted-gain", `${viewport.fittedGain} mm/mV, auto`);
   setText("pause-label", viewport.paused ? "Resume" : "Pause");
   setText("mark-label", viewport.cursor === null ? "Mark now" : "Mark here");
   markerName.placeholder = usualName(viewport);

@@ -56,6 +56,7 @@ function measureDelay() {
 }
 
 function refresh() {
+  viewport.fitGain(PANELS[0].strip);
   showFigures(viewport, connection.state !== "lost", lateMs || 0);
   showControls(viewport);
   if (viewport.shown) drawSpectrum(viewport, viewport.shown);

@@ -123,8 +123,9 @@ class Panel {
     if (lateEnd > 0 && end > Math.max(0, strip.from)) return;
     let text = "The filter bank and the method have not got here yet";
     if (lateEnd <= 0) text = paused ? "This is before the start" : `Starts in ${Math.ceil(-lateEnd / recording.fs)} s`;
-    else if (end === 0 && recording.trace("clean").end > 0) text = "The board sends no envelopes";
-    strip.label(text, strip.width / 2, strip.height / 2, 0.5);
+    const absent = lateEnd > 0 && end === 0 && recording.trace("clean").end > 0;
+    if (absent) strip.label("The link has no room for upper and lower", strip.width / 2, 10, 0.5);
+    else strip.label(text, strip.width / 2, strip.height / 2, 0.5);
   }
 }
 

@@ -50,7 +50,7 @@ export function drawSpectrum({ end, lateEnd }, { qualities, fs }) {
   follow(spectra.raw);
   pen.lineTo(width, floor);
   pen.fillStyle = pen.strokeStyle = colour("faint");
-  pen.lineWidth = 2.5;
+  pen.lineWidth = 2;
   pen.fill();
   if (spectra.raw) pen.stroke();
   pen.beginPath();

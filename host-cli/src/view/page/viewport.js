@@ -10,11 +10,17 @@ export const ZOOM = { time: 8, gain: 2 };
 const AFTER_BEAT = 0.6;
 /** The close-up stays on one beat for at most this long. */
 const LONGEST_RR_S = 2.5;
+/** The standard gain, and its halves for a signal that does not fit. */
+const FITTED_GAINS = [10, 5, 2.5];
+/** The share of a panel that the signal may fill, and the smaller one at which the gain rises again. */
+const FILL = { most: 0.9, again: 0.7 };
 
 /** Which part of the recording is on screen, and at what scale. */
 export class Viewport {
   mmPerSecond = 25;
-  mmPerMv = 10;
+  /** In mm/mV; `null` leaves it to `fitGain`. @type {number | null} */
+  chosenGain = null;
+  fittedGain = FITTED_GAINS[0];
   /** Of the panels, in pixels. */
   width = 0;
   closeUpWidth = 0;
@@ -33,6 +39,10 @@ export class Viewport {
 
   get shown() {
     return this.#pause?.recording ?? this.live;
+  }
+
+  get mmPerMv() {
+    return this.chosenGain ?? this.fittedGain;
   }
 
   get pxPerSample() {
@@ -77,6 +87,20 @@ export class Viewport {
     }
     this.live?.take(message);
     this.#pause?.recording.take(message);
+  }
+
+  /**
+   * Goes by the causal trace, which has no drift.
+   * @param {import("./strip.js").Strip} strip
+   */
+  fitGain(strip) {
+    const { end, shown, pxPerSample } = this;
+    const outline = shown?.trace("causal").outline(end - strip.width / pxPerSample, end, Math.ceil(8 / pxPerSample));
+    const values = outline?.millivolts.filter(Number.isFinite) ?? [];
+    if (!values.length) return;
+    const fill = ((Math.max(...values) - Math.min(...values)) * PX_PER_MM) / strip.height;
+    const fits = (/** @type {number} */ gain) => gain * fill <= (gain > this.fittedGain ? FILL.again : FILL.most);
+    this.fittedGain = FITTED_GAINS.find(fits) ?? Math.min(...FITTED_GAINS);
   }
 
   pause() {

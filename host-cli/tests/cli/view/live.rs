@@ -1,53 +1,36 @@
 //! A running `stream --view`, and a client that can send its server anything.
 
+use crate::background::Background;
 use crate::support::Sandbox;
+use nix::sys::signal::Signal;
 use serde_json::Value;
-use std::io::{BufRead, BufReader, Read, Write};
+use std::io::{BufRead, BufReader, Write};
 use std::net::{SocketAddr, TcpStream};
-use std::process::{Child, ChildStderr, Command, Stdio};
 use std::time::{Duration, Instant};
 
-pub const PATIENCE: Duration = Duration::from_secs(120);
+const PATIENCE: Duration = Duration::from_secs(120);
 
 pub struct Live {
     pub address: SocketAddr,
-    child: Child,
-    stderr: BufReader<ChildStderr>,
+    process: Background,
 }
 
 impl Live {
     pub fn start(sandbox: &Sandbox, flags: &str) -> Self {
         let line = format!("stream --engine model --view --no-open --view-port 0 {flags}");
-        let mut command = sandbox.command(&line);
-        let mut child = command.stderr(Stdio::piped()).spawn().unwrap();
-        let mut stderr = BufReader::new(child.stderr.take().unwrap());
-        let mut lines = stderr.by_ref().lines().map(Result::unwrap);
-        let address = lines.find_map(|line| {
-            let address = line.strip_prefix("live view: http://")?;
-            address.trim_end_matches('/').parse().ok()
-        });
-        Self {
-            address: address.expect("the page's address is printed"),
-            child,
-            stderr,
-        }
+        let process = Background::start(sandbox.command(&line));
+        process.await_message("Ctrl-C stops");
+        let said = process.stderr();
+        let (_, rest) = said.split_once("live view: http://").unwrap();
+        let address = rest.split_once('/').unwrap().0.parse().unwrap();
+        Self { address, process }
     }
 
     /// Ends the recording as Ctrl-C does, and gives what it said.
     pub fn stop(mut self) -> String {
-        let pid = self.child.id().to_string();
-        let interrupt = ["-c", "kill -INT $0", &pid];
-        assert!(
-            Command::new("sh")
-                .args(interrupt)
-                .status()
-                .unwrap()
-                .success()
-        );
-        let mut said = String::new();
-        self.stderr.read_to_string(&mut said).unwrap();
-        assert!(self.child.wait().unwrap().success(), "{said}");
-        said
+        self.process.signal(Signal::SIGINT);
+        assert_eq!(self.process.status(), Some(0), "{}", self.process.stderr());
+        self.process.stderr()
     }
 
     pub fn send(&self, bytes: impl AsRef<[u8]>) -> TcpStream {
@@ -91,13 +74,6 @@ impl Live {
             id: String::new(),
             messages: Vec::new(),
         }
-    }
-}
-
-impl Drop for Live {
-    fn drop(&mut self) {
-        self.child.kill().ok();
-        self.child.wait().ok();
     }
 }
 

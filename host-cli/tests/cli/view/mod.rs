@@ -2,12 +2,12 @@
 
 mod live;
 
+use crate::background::comes_true;
 use crate::support::Sandbox;
-use live::{Live, PATIENCE};
+use live::Live;
 use serde_json::json;
 use std::io::{Read, copy, sink};
 use std::net::{Ipv4Addr, Shutdown, TcpListener};
-use std::time::{Duration, Instant};
 
 /// Costs little, for the tests that are not about the signal.
 const IDLE: &str = "--rate 125 --no-check";
@@ -121,11 +121,7 @@ fn too_many_pages_are_turned_away_until_some_close() {
     let open: Vec<_> = (0..70).map(|_| live.events("")).collect();
     assert_eq!(live.status(&page), 503);
     drop(open);
-    let deadline = Instant::now() + PATIENCE;
-    while live.status(&page) != 200 {
-        assert!(Instant::now() < deadline);
-        std::thread::sleep(Duration::from_millis(50));
-    }
+    assert!(comes_true(|| live.status(&page) == 200));
 }
 
 #[test]
