@@ -91,10 +91,15 @@ mod tests {
         (TAU * hz * n as f64 / 1000.0).sin()
     }
 
-    /// 60 Hz on 9 Hz, whose envelope mean is the slower tone, without the samples in `gap`.
+    /// 60 Hz on 9 Hz, and its envelope mean, which is the slower tone.
+    fn signal_and_mean() -> (Vec<f64>, Vec<f64>) {
+        let sample = |n| (tone(60.0, n) + tone(9.0, n), tone(9.0, n));
+        (0..9000).map(sample).unzip()
+    }
+
+    /// Its IMFs, without the samples in `gap`.
     fn two_tones(gap: std::ops::Range<usize>) -> [Vec<f64>; COUNT] {
-        let mean: Vec<f64> = (0..9000).map(|n| tone(9.0, n)).collect();
-        let signal: Vec<f64> = (0..9000).map(|n| tone(60.0, n) + mean[n]).collect();
+        let (signal, mean) = signal_and_mean();
         let mut live = Imfs::new(1000.0);
         let mut pieces: Vec<Piece> = ((0..9000).step_by(20).filter(|n| !gap.contains(n)))
             .filter_map(|n| live.push(n as u64, &signal[n..n + 20], &mean[n..n + 20]))
@@ -112,12 +117,18 @@ mod tests {
     }
 
     #[test]
-    fn pieces_join_into_the_tones() {
+    fn pieces_join_into_the_imfs_of_the_whole() {
         let imfs = two_tones(0..0);
         assert_eq!(imfs[0].len(), 9000);
-        for n in 1000..8000 {
-            assert!((imfs[0][n] - tone(60.0, n)).abs() < 0.01, "IMF 1 at {n}");
-            assert!((imfs[1][n] - tone(9.0, n)).abs() < 0.01, "IMF 2 at {n}");
+        let fast: Vec<f64> = (0..9000).map(|n| tone(60.0, n)).collect();
+        let (signal, slow) = signal_and_mean();
+        let whole = emd::resume(&signal, &fast, &emd::Settings::default()).unwrap();
+        for (k, tone) in [fast, slow].iter().enumerate() {
+            for n in 1000..8000 {
+                assert!((imfs[k][n] - whole.imfs[k][n]).abs() < 1e-5, "{k} at {n}");
+                // Samples miss a 60 Hz crest by up to 1.8 %, and any EMD passes that on.
+                assert!((imfs[k][n] - tone[n]).abs() < 0.025, "{k} at {n}");
+            }
         }
     }
 
