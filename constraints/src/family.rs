@@ -43,7 +43,7 @@ impl Family {
         }
     }
 
-    /// The yosys command that synthesises the module `top` for it.
+    /// The yosys commands that synthesise the module `top` for it.
     pub fn synthesis(self, top: &str) -> String {
         let command = match self {
             Self::Ice40 => "synth_ice40 -dsp -spram",
@@ -51,7 +51,8 @@ impl Family {
             Self::Gowin => "synth_gowin",
             Self::Xilinx7 => "synth_xilinx -flatten",
         };
-        format!("{command} -top {top}")
+        // Each word of a memory's contents is a cell until it is collected, and slows every pass.
+        format!("hierarchy -top {top}; proc; memory_collect; {command} -top {top}")
     }
 
     pub(crate) fn backend(self) -> Option<Backend> {

@@ -5,6 +5,7 @@ use std::path::Path;
 
 /// Where a bitstream goes.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Storage {
     /// The board's flash, from which it starts at every power-up.
     Flash,

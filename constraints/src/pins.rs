@@ -58,7 +58,7 @@ impl PinFile {
         })
     }
 
-    /// The ports that it gives a pin.
+    /// The ports that it gives a pin, in its own order.
     pub fn ports(&self) -> impl Iterator<Item = &str> {
         self.lines
             .iter()
@@ -189,5 +189,63 @@ impl Line {
 
     fn placement(&self) -> Option<(&str, &str)> {
         self.port.as_deref().zip(self.pin.as_deref())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Board;
+
+    #[test]
+    fn every_board_states_the_clock_of_its_row() {
+        for board in Board::ALL {
+            // A CST file cannot state one.
+            let stated = (board.family != Family::Gowin).then_some(board.oscillator_hz);
+            assert_eq!(board.pins().clock_hz(), stated, "{}", board.name);
+        }
+    }
+
+    #[test]
+    fn each_format_gives_its_pin_and_clock() {
+        let files = [
+            (
+                Family::Ice40,
+                "\u{feff}set_io -nowarn -pullup yes clock 7 # x\r\nset_frequency clock 16",
+            ),
+            (
+                Family::Ecp5,
+                "LOCATE COMP \"clock\" SITE \"7\";\nFREQUENCY PORT \"clock\" 16000 kHz;",
+            ),
+            (Family::Gowin, "// IO_LOC \"clock\" 9;\nIO_LOC \"clock\" 7;"),
+            (
+                Family::Xilinx7,
+                "set_property PACKAGE_PIN 7 [get_ports {clock}]\ncreate_clock -period 62.5 [get_ports clock]",
+            ),
+        ];
+        for (family, text) in files {
+            let pins = PinFile::parse(family, "", text).unwrap();
+            let clock = (family != Family::Gowin).then_some(16_000_000);
+            assert_eq!((pins.pin_of("clock"), pins.clock_hz()), (Some("7"), clock));
+        }
+    }
+
+    #[test]
+    fn a_file_is_cut_to_the_ports_or_refused_with_its_line() {
+        let cut = |text| {
+            let pins = PinFile::parse(Family::Ice40, "mine", text);
+            pins.and_then(|pins| pins.for_ports(&["a", "b"]))
+                .unwrap_or_else(|error| error.to_string())
+        };
+        assert_eq!(
+            cut("set_io a 1\nset_io c 1\nset_io b 2"),
+            "set_io a 1\nset_io b 2\n"
+        );
+        assert_eq!(cut("set_io a 1"), "mine gives no pin to: b");
+        assert_eq!(
+            cut("set_io a 1\nset_io b"),
+            "mine, line 2: this constraint is incomplete"
+        );
+        assert!(cut("set_io a 1\nset_io b 1").starts_with("mine, line 2: b gets pin 1"));
     }
 }

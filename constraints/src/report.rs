@@ -20,7 +20,7 @@ pub struct Report {
     pub clock_mhz: f64,
     /// The fastest clock after routing. There is none where the build is left to Vivado.
     pub fmax_mhz: Option<f64>,
-    /// The kinds of cell in use, under nextpnr's names.
+    /// The kinds of cell in use, under nextpnr's names. Constants and the like are left out.
     pub resources: BTreeMap<String, Resource>,
     /// The versions of yosys and nextpnr.
     pub tools: Vec<String>,
@@ -28,6 +28,7 @@ pub struct Report {
 
 /// How much of one kind of cell a design takes.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct Resource {
     /// Cells in use.
     pub used: u32,
@@ -91,7 +92,7 @@ impl Report {
         self.resources = routed
             .utilization
             .into_iter()
-            .filter(|(_, cells)| cells.used > 0)
+            .filter(|(_, cells)| cells.used > 0 && cells.available > 1)
             .collect();
         self.fmax_mhz = routed
             .fmax

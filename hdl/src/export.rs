@@ -105,6 +105,12 @@ impl Module {
         )
     }
 
+    /// Any block as `proven`.
+    #[cfg(test)]
+    pub(crate) fn of(block: impl Block) -> Self {
+        Self::new("proven", "", block, Shell::default())
+    }
+
     fn new(name: &'static str, summary: &str, mut block: impl Block, shell: Shell) -> Self {
         let Shell {
             unused,

@@ -34,6 +34,8 @@ mod envelope;
 mod export;
 mod link;
 mod parts;
+#[cfg(test)]
+mod proofs;
 mod top;
 mod uart;
 
@@ -41,5 +43,5 @@ pub use bank::FilterBank;
 pub use board_core::Core;
 pub use envelope::EnvelopeUnit;
 pub use export::{Module, Port};
-pub use parts::{Fifo, S, Signal, U};
+pub use parts::{S, Signal, U};
 pub use top::{Design, DesignError, Top};

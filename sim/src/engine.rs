@@ -1,6 +1,6 @@
 //! The engines, and what they have in common.
 
-use crate::{Cycle, Error, Model, Result};
+use crate::{Bench, Cycle, Error, Model, PinBoard, Result};
 use cardiosift_protocol::{AdcSettings, Hello};
 use std::{fmt, path::Path, str::FromStr};
 
@@ -77,6 +77,18 @@ impl Engine {
     /// As [`start`](Self::start), and writes every signal in every clock to a VCD file.
     pub fn start_traced(self, hello: &Hello, vcd: &Path) -> Result<Box<dyn Simulator>> {
         Ok(Box::new(Cycle::on(self, hello, Some(vcd))?))
+    }
+
+    /// Powers up the whole board on a [quick](Bench::quick) and [paced](Bench::paced) bench: bytes
+    /// pass through its UART, and readings through a model of the converter that `hello` names.
+    /// `vcd` gets every signal in every clock.
+    pub fn start_on_pins(self, hello: &Hello, vcd: Option<&Path>) -> Result<Box<dyn Simulator>> {
+        let mut bench = Bench::quick(hello.adc);
+        bench.design.board.clone_from(&hello.board);
+        bench.design.memory_bits = hello.memory_bits;
+        bench.design.fixed_millihertz = hello.fixed_millihertz;
+        (bench.paced, bench.vcd) = (true, vcd.map(Into::into));
+        Ok(Box::new(PinBoard::new(self, &bench)?))
     }
 
     /// Whether its first start with a new hello compiles for a minute or so. The result is kept in

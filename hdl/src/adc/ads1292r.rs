@@ -37,6 +37,8 @@ pub struct Ads1292r {
     delivering: Reg<Bit>,
     off: Reg<Bit>,
     faulty: Reg<Bit>,
+    /// There has been a fault in this run.
+    spoilt: Reg<Bit>,
     selected: Reg<Bit>,
     sclk_high: Reg<Bit>,
     data_bit: Reg<Bit>,
@@ -89,7 +91,7 @@ impl Ads1292r {
             settle_repeats: repeats(settle_ms),
             pause_repeats: repeats(PAUSE_MS);
             ports, word, action, outgoing, bit_index, incoming, bit_end, byte_end, paused, wanted, failed, done,
-            next_step, step, second_half, bits_sent, repeats, received, delivering, off, faulty, selected,
+            next_step, step, second_half, bits_sent, repeats, received, delivering, off, faulty, spoilt, selected,
             sclk_high, data_bit, resetting, id, select_bit, clocked_bit, reset_bit, in_run_bit, reset_step,
             await_step, rest_step, power_up, check_id, gate, rest, add_rate, add_test_source, add_channel, settle,
             await_data, check_status, deliver
@@ -111,7 +113,7 @@ impl Logic for Ads1292r {
             delivering
         );
         dff_setup!(
-            self, clock, off, faulty, selected, sclk_high, data_bit, resetting
+            self, clock, off, faulty, spoilt, selected, sclk_high, data_bit, resetting
         );
         clock!(self, clock, steps, half_bit);
         self.valid.next = self.delivering.q.val();
@@ -162,7 +164,7 @@ impl Logic for Ads1292r {
         }
 
         self.paused.next = self.repeats.q.val() == self.pause_repeats.val();
-        self.wanted.next = self.enable.val() && !self.faulty.q.val();
+        self.wanted.next = self.enable.val() && !self.spoilt.q.val();
         self.failed.next = false;
         self.done.next = self.byte_end.val();
         self.next_step.next = self.step.q.val() + 1;
@@ -171,11 +173,11 @@ impl Logic for Ads1292r {
                 self.byte_end.val() && self.repeats.q.val() == self.power_up_repeats.val();
         }
         if self.action.val() == self.check_id.val() && self.byte_end.val() {
-            self.faulty.d.next = self.incoming.val().get_bits::<8>(0) != self.id.val()
-                || (self.faulty.q.val() && self.enable.val());
+            self.failed.next = self.incoming.val().get_bits::<8>(0) != self.id.val();
+            self.faulty.d.next = self.failed.val() || self.spoilt.q.val();
             self.off.d.next = false;
         }
-        if self.action.val() == self.gate.val() && !self.wanted.val() {
+        if self.action.val() == self.gate.val() && (!self.wanted.val() || self.faulty.q.val()) {
             self.next_step.next = self.rest_step.val();
         }
         if self.action.val() == self.rest.val() {
@@ -198,6 +200,8 @@ impl Logic for Ads1292r {
         if self.action.val() == self.deliver.val() {
             self.next_step.next = self.await_step.val();
         }
+        self.spoilt.d.next = self.enable.val()
+            && (self.spoilt.q.val() || (self.byte_end.val() && self.failed.val()));
         if self.byte_end.val()
             && self.word.val().get_bit(self.in_run_bit.val().index())
             && (self.failed.val() || !self.enable.val())

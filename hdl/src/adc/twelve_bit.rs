@@ -27,6 +27,8 @@ pub struct TwelveBit {
     complete: Reg<Bit>,
     delivering: Reg<Bit>,
     faulty: Reg<Bit>,
+    /// There has been a fault in this run.
+    spoilt: Reg<Bit>,
     selected: Reg<Bit>,
     sclk_low: Reg<Bit>,
     command_bit: Reg<Bit>,
@@ -58,7 +60,7 @@ impl TwelveBit {
             last_position: Constant::new(U::new(prefix_bits + 12 + 1)),
             prefix: Constant::new(U::new(prefix));
             ports, bit_end, rate_mask, wrong, centred, ticks, position, second_half, received, complete, delivering,
-            faulty, selected, sclk_low, command_bit, slowest_rate_mask
+            faulty, spoilt, selected, sclk_low, command_bit, slowest_rate_mask
         })
     }
 }
@@ -80,6 +82,7 @@ impl Logic for TwelveBit {
             clock,
             delivering,
             faulty,
+            spoilt,
             selected,
             sclk_low,
             command_bit
@@ -127,8 +130,10 @@ impl Logic for TwelveBit {
             }
         }
 
-        self.wrong.next = self.received.q.val().get_bits::<7>(12) != self.prefix.val()
-            || (self.faulty.q.val() && self.enable.val());
+        self.wrong.next =
+            self.received.q.val().get_bits::<7>(12) != self.prefix.val() || self.spoilt.q.val();
+        self.spoilt.d.next = self.enable.val()
+            && (self.spoilt.q.val() || (self.complete.q.val() && self.wrong.val()));
         self.delivering.d.next = self.complete.q.val() && self.enable.val() && !self.wrong.val();
         if self.complete.q.val() {
             self.faulty.d.next = self.wrong.val();

@@ -1,6 +1,6 @@
 //! Extrema, the cubic splines through them, and their mean.
 
-mod extrema;
+pub(crate) mod extrema;
 mod processor;
 mod routines;
 #[cfg(test)]
@@ -16,7 +16,7 @@ use track::Track;
 ///
 /// Output n belongs to input n. It comes once both envelopes have six more knots beyond the segment
 /// that holds n, so outputs come in bursts. A knot is forced on both envelopes at the first sample,
-/// and after 500 samples without one. A sample costs 28 clocks, and a knot about 130.
+/// and after 500 samples without one. A sample costs 38 clocks, and a knot about 150.
 #[derive(LogicBlock, Default)]
 pub struct EnvelopeUnit {
     /// The clock.

@@ -8,13 +8,15 @@ enum ProcessorState {
     Wait,
     Read,
     Multiply,
+    Sum,
     Divide,
     Write,
+    Done,
 }
 
-/// Runs one of the [`routines`] on one envelope's memory. An instruction takes 3 clocks, and a
+/// Runs one of the [`routines`] on one envelope's memory. An instruction takes 4 clocks, and a
 /// division 24. Products are rounded down and sums are clamped to 32 bits. `done` is high, with
-/// `result`, in the last clock of a routine; `start` is ignored until then.
+/// `result`, in the clock after the last instruction; `start` is ignored until then.
 #[derive(LogicBlock)]
 pub struct Processor {
     pub clock: Signal<In, Clock>,
@@ -32,7 +34,14 @@ pub struct Processor {
     operation: Signal<Local, U<3>>,
     words: [Signal<Local, U<7>>; 3],
     addresses: [Signal<Local, U<8>>; 3],
-    term: Signal<Local, S<45>>,
+    left_high: Signal<Local, S<16>>,
+    right_high: Signal<Local, S<16>>,
+    left_low: Signal<Local, U<17>>,
+    right_low: Signal<Local, U<17>>,
+    outer: Signal<Local, U<48>>,
+    inner: Signal<Local, S<33>>,
+    product: Signal<Local, S<48>>,
+    target: Signal<Local, S<32>>,
     total: Signal<Local, S<46>>,
     wide_value: Signal<Local, S<26>>,
     loaded: Signal<Local, U<32>>,
@@ -43,7 +52,14 @@ pub struct Processor {
     counter: Reg<U<6>>,
     lower: Reg<Bit>,
     row: Reg<U<4>>,
-    product: Reg<S<64>>,
+    /// The products of the operands' halves. Each has a register, because nextpnr does not time a
+    /// path through an iCE40's multiplier.
+    low_low: Reg<U<32>>,
+    low_high: Reg<S<32>>,
+    high_low: Reg<S<32>>,
+    high_high: Reg<S<32>>,
+    term: Reg<S<45>>,
+    written: Reg<S<32>>,
     remainder: Reg<U<32>>,
     /// A leading 1 marks how many of the 21 bits have come.
     quotient: Reg<U<21>>,
@@ -65,7 +81,9 @@ impl Default for Processor {
             right: Ram::new(routines::constants());
             clock, reset, start, entry, start_lower, start_row, knot_value, knot_distance, on_lower, done, result,
             saturated, operation, words, addresses, term, total, overflows, difference, next_counter, state, counter,
-            lower, row, product, remainder, quotient, clamped, subtract, divide, load_value, wide_value, loaded
+            lower, row, product, remainder, quotient, clamped, subtract, divide, load_value, wide_value, loaded,
+            left_high, right_high, left_low, right_low, outer, inner, target, low_low, low_high, high_low, high_high,
+            written
         })
     }
 }
@@ -74,14 +92,17 @@ impl Logic for Processor {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(
-            self, clock, state, counter, lower, row, product, remainder, quotient, clamped
+            self, clock, state, counter, lower, row, remainder, quotient, clamped
+        );
+        clock!(
+            self, clock, low_low, low_high, high_low, high_high, term, written
         );
         clock!(self, clock, instructions, left, right);
         self.operation.next = self.instructions.data.val().get_bits::<3>(28);
         self.on_lower.next = self.lower.q.val();
         self.saturated.next = self.clamped.q.val();
-        self.done.next =
-            self.state.q.val() == ProcessorState::Write && self.instructions.data.val().get_bit(31);
+        self.done.next = self.state.q.val() == ProcessorState::Done;
+        self.result.next = self.written.q.val();
 
         // The left memory gives the left operand, then the base.
         if self.state.q.val() == ProcessorState::Read {
@@ -106,15 +127,35 @@ impl Logic for Processor {
         self.right.read.next = true;
         self.right.read_address.next = self.addresses[1].val();
 
+        self.left_high.next = signed_cast(self.left.read_data.val().get_bits::<16>(16));
+        self.right_high.next = signed_cast(self.right.read_data.val().get_bits::<16>(16));
+        self.left_low.next = unsigned_cast(self.left.read_data.val().get_bits::<16>(0));
+        self.right_low.next = unsigned_cast(self.right.read_data.val().get_bits::<16>(0));
+        self.low_low.d.next =
+            unsigned_cast::<32>(self.left_low.val()) * unsigned_cast::<32>(self.right_low.val());
+        self.low_high.d.next =
+            signed_cast::<32>(self.left_low.val()) * signed_cast::<32>(self.right_high.val());
+        self.high_low.d.next =
+            signed_cast::<32>(self.left_high.val()) * signed_cast::<32>(self.right_low.val());
+        self.high_high.d.next =
+            signed_cast::<32>(self.left_high.val()) * signed_cast::<32>(self.right_high.val());
+
+        // The product without its low 16 bits, which carry nothing into the rest.
+        self.outer.next = (unsigned_cast::<48>(self.high_high.q.val()) << 16)
+            | unsigned_cast::<48>(self.low_low.q.val().get_bits::<16>(16));
+        self.inner.next =
+            signed_cast::<33>(self.low_high.q.val()) + signed_cast::<33>(self.high_low.q.val());
+        self.product.next =
+            signed_cast::<48>(self.outer.val()) + signed_cast::<48>(self.inner.val());
+
         // One adder does both signs: the extra low bit carries the 1 of the two's complement.
-        self.product.d.next = signed_cast::<64>(self.left.read_data.val())
-            * signed_cast::<64>(self.right.read_data.val());
-        self.term.next = signed_cast::<45>(self.product.q.val().get_bits::<44>(20)) << 1;
         if self.operation.val() == self.subtract.val() {
-            self.term.next = !self.term.val();
+            self.term.d.next = !(signed_cast::<45>(self.product.val().get_bits::<44>(4)) << 1);
+        } else {
+            self.term.d.next = signed_cast::<45>(self.product.val().get_bits::<44>(4)) << 1;
         }
         self.total.next = !(!signed_cast::<46>(self.left.read_data.val()) << 1)
-            + signed_cast::<46>(self.term.val());
+            + signed_cast::<46>(self.term.q.val());
         self.overflows.next =
             self.total.val().get_bits::<14>(32).any() && !self.total.val().get_bits::<14>(32).all();
         self.wide_value.next = signed_cast(self.knot_value.val());
@@ -126,20 +167,21 @@ impl Logic for Processor {
             self.loaded.next = unsigned_cast::<32>(self.knot_distance.val()) << 20;
         }
         if self.operation.val() > self.subtract.val() {
-            self.result.next = signed_cast(self.loaded.val());
+            self.target.next = signed_cast(self.loaded.val());
         } else if !self.overflows.val() {
-            self.result.next = signed_cast(self.total.val().get_bits::<32>(1));
+            self.target.next = signed_cast(self.total.val().get_bits::<32>(1));
         } else if self.total.val().get_bit(45) {
-            self.result.next = 0x8000_0000_u64.into();
+            self.target.next = 0x8000_0000_u64.into();
         } else {
-            self.result.next = 0x7fff_ffff.into();
+            self.target.next = 0x7fff_ffff.into();
         }
+        self.written.d.next = self.target.val();
         self.left.write.next = self.state.q.val() == ProcessorState::Write;
         self.left.write_address.next = self.addresses[2].val();
-        self.left.write_data.next = self.result.val();
+        self.left.write_data.next = self.target.val();
         self.right.write.next = self.state.q.val() == ProcessorState::Write;
         self.right.write_address.next = self.addresses[2].val();
-        self.right.write_data.next = self.result.val();
+        self.right.write_data.next = self.target.val();
 
         self.difference.next = unsigned_cast::<33>(self.remainder.q.val())
             - unsigned_cast::<33>(self.right.read_data.val());
@@ -157,11 +199,12 @@ impl Logic for Processor {
             ProcessorState::Multiply => {
                 self.remainder.d.next = unsigned_cast(self.left.read_data.val());
                 self.quotient.d.next = 1.into();
-                self.state.d.next = ProcessorState::Write;
+                self.state.d.next = ProcessorState::Sum;
                 if self.operation.val() == self.divide.val() {
                     self.state.d.next = ProcessorState::Divide;
                 }
             }
+            ProcessorState::Sum => self.state.d.next = ProcessorState::Write,
             ProcessorState::Divide => {
                 self.quotient.d.next = (self.quotient.q.val() << 1)
                     | unsigned_cast::<21>(!self.difference.val().get_bit(32));
@@ -173,16 +216,17 @@ impl Logic for Processor {
                     self.state.d.next = ProcessorState::Write;
                 }
             }
-            _ => {
+            ProcessorState::Write => {
                 self.next_counter.next = self.counter.q.val() + 1;
                 if self.operation.val() <= self.subtract.val() && self.overflows.val() {
                     self.clamped.d.next = true;
                 }
                 self.state.d.next = ProcessorState::Read;
-                if self.done.val() {
-                    self.state.d.next = ProcessorState::Wait;
+                if self.instructions.data.val().get_bit(31) {
+                    self.state.d.next = ProcessorState::Done;
                 }
             }
+            _ => self.state.d.next = ProcessorState::Wait,
         }
         self.counter.d.next = self.next_counter.val();
         self.instructions.address.next = self.next_counter.val();

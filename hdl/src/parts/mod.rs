@@ -21,7 +21,7 @@ mod synchroniser;
 
 pub(crate) use constant::Fixed;
 pub(crate) use divider::Divider;
-pub use fifo::Fifo;
+pub(crate) use fifo::Fifo;
 pub(crate) use memory::{Ram, Rom, SinglePortRam};
 pub use number::{S, U};
 pub(crate) use number::{signed_cast, unsigned_cast};

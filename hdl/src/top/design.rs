@@ -30,6 +30,9 @@ pub struct Design {
     pub tied_high: Vec<String>,
     /// Leaves out the 1.1 s in which an ADS1292R powers up and settles. For simulation only.
     pub warm_adc: bool,
+    /// The [fixed rate](Hello::fixed_millihertz) that the hello gives, or 0. For a simulated board
+    /// that plays a recording.
+    pub fixed_millihertz: u32,
 }
 
 /// Why a [`Design`] cannot be built.
@@ -51,6 +54,7 @@ impl Design {
             active_low: Vec::new(),
             tied_high: Vec::new(),
             warm_adc: false,
+            fixed_millihertz: 0,
         }
     }
 
@@ -58,6 +62,7 @@ impl Design {
     pub fn hello(&self) -> Hello {
         let mut hello = Hello::new(&self.board, self.adc);
         hello.memory_bits = self.memory_bits;
+        hello.fixed_millihertz = self.fixed_millihertz;
         hello
     }
 
@@ -67,7 +72,7 @@ impl Design {
     }
 
     pub(crate) fn clocks_per_bit(&self) -> u32 {
-        (self.clock_hz + self.baud / 2) / self.baud.max(1)
+        self.clock_hz.saturating_add(self.baud / 2) / self.baud.max(1)
     }
 
     pub(crate) fn check(&self) -> Result<(), DesignError> {

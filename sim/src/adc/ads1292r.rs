@@ -337,6 +337,14 @@ impl Chip for Ads1292r {
         Some(!self.data_ready)
     }
 
+    fn pace(&mut self, time: f64, go: bool) {
+        let quiet_from = self.busy_until.max(self.sclk_fell.0 + 4.0 * self.t_clk);
+        let may = go && self.continuous && !self.is_unread() && time >= quiet_from;
+        if let Some(due) = &mut self.next_conversion {
+            *due = if may { time } else { f64::INFINITY };
+        }
+    }
+
     fn is_unread(&self) -> bool {
         self.frame_bits_left > 0
     }

@@ -72,6 +72,9 @@ pub trait Chip: Send {
         None
     }
 
+    /// Overrides the chip's own oscillator, if it has one: the next conversion waits until `go`.
+    fn pace(&mut self, _time: f64, _go: bool) {}
+
     /// The board has not finished reading the latest conversion.
     fn is_unread(&self) -> bool;
 }

@@ -16,6 +16,9 @@ pub struct Bench {
     pub warm_chip: bool,
     /// How much faster than nominal the chip's own oscillator is, as a fraction.
     pub chip_clock_error: f64,
+    /// An ADS1292R converts as soon as there is a reading and the board has sent what it had,
+    /// whatever its rate. That skips idle time, and never overloads the link.
+    pub paced: bool,
     /// How much faster than nominal the host's baud rate is, as a fraction.
     pub baud_error: f64,
     /// For the `netlist` engine: the `cardiosift.json` of a build of this design for an iCE40.
@@ -32,6 +35,7 @@ impl Bench {
             warm_chip: design.warm_adc,
             design,
             chip_clock_error: 0.0,
+            paced: false,
             baud_error: 0.0,
             netlist: None,
             vcd: None,

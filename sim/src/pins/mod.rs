@@ -17,6 +17,8 @@ use source::Source;
 const WAKING_CLOCKS: u32 = 200;
 /// How long a flush may be silent before the host has to ask again.
 const FLUSH_PATIENCE_CLOCKS: f64 = 20_000.0;
+/// In microseconds: the longest that a paced ADS1292R waits, well before the board calls it dead.
+const LONGEST_PACE: f64 = 50_000.0;
 
 /// The [`Top`] on a [`Bench`], in real time as its pins see it.
 ///
@@ -32,6 +34,7 @@ pub struct PinBoard {
     line: SerialLine,
     chip: Option<Box<dyn Chip>>,
     strict: bool,
+    paced: bool,
     bus: Option<Bus>,
     loose: Vec<Jumper>,
     source: Source,
@@ -41,6 +44,7 @@ pub struct PinBoard {
     expected: Replies,
     received: Replies,
     last_byte: f64,
+    last_conversion: f64,
     last_progress: f64,
 }
 
@@ -50,6 +54,8 @@ struct Replies {
     deframer: Deframer,
     count: u64,
     state: State,
+    /// A status has said that no run is on.
+    was_idle: bool,
 }
 
 impl Replies {
@@ -57,7 +63,8 @@ impl Replies {
         self.deframer
             .push(bytes, |frame| match frame.and_then(Message::decode) {
                 Ok(Message::Status(status)) => {
-                    (self.count, self.state) = (self.count + 1, status.state)
+                    (self.count, self.state) = (self.count + 1, status.state);
+                    self.was_idle |= status.state == State::Idle;
                 }
                 Ok(Message::Hello(_)) => self.count += 1,
                 _ => {}
@@ -90,6 +97,7 @@ impl PinBoard {
                 .chip
                 .and_then(|chip| adc::chip(chip, bench.warm_chip, bench.chip_clock_error)),
             strict: bench.chip == Some(design.adc),
+            paced: bench.paced,
             bus: None,
             loose: Vec::new(),
             source: Source::default(),
@@ -98,6 +106,7 @@ impl PinBoard {
             expected: Replies::default(),
             received: Replies::default(),
             last_byte: 0.0,
+            last_conversion: 0.0,
             last_progress: 0.0,
             design,
         };
@@ -191,7 +200,19 @@ impl PinBoard {
             bus,
         };
         let acquiring = self.acquisition.is_some() && self.leds().streaming;
+        if let Some(chip) = self.chip.as_mut().filter(|_| self.paced) {
+            let quiet = time - self.last_byte > 12.0 * self.line.bit_time();
+            if !acquiring {
+                self.last_conversion = time;
+            }
+            let overdue = time - self.last_conversion > LONGEST_PACE;
+            chip.pace(
+                time,
+                overdue || (acquiring && quiet && !self.source.is_empty()),
+            );
+        }
         let mut convert = || {
+            self.last_conversion = time;
             if acquiring && !self.source.is_empty() {
                 self.last_progress = time;
             }
@@ -238,17 +259,15 @@ impl Simulator for PinBoard {
         self.expected.push(&answers);
         self.line.send(from_host);
         self.acquisition = self.shadow.acquisition();
-        match self.acquisition {
-            Some(settings) => {
-                let scale = self.design.adc.millivolts_per_count(settings.gain);
-                for reading in readings {
-                    self.source.push(
-                        f64::from(reading.sample << 8 >> 8) * scale,
-                        reading.lead_off,
-                    );
-                }
+        if std::mem::take(&mut self.expected.was_idle) || self.acquisition.is_none() {
+            self.source = Source::default();
+        }
+        if let Some(settings) = self.acquisition {
+            let scale = self.design.adc.millivolts_per_count(settings.gain);
+            for reading in readings {
+                let millivolts = f64::from(reading.sample << 8 >> 8) * scale;
+                self.source.push(millivolts, reading.lead_off);
             }
-            None => self.source = Source::default(),
         }
 
         // A chip that never converts, or a request that was garbled, must not hang the exchange.

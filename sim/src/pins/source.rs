@@ -16,7 +16,7 @@ pub struct Source {
 impl Source {
     pub fn push(&mut self, millivolts: f64, lead_off: bool) {
         // Either electrode must show, so they take turns of 64 samples.
-        let positive = self.queued / 64 % 2 == 0;
+        let positive = (self.queued / 64).is_multiple_of(2);
         self.queued += 1;
         if self.repeated > 0 {
             self.repeated -= 1;

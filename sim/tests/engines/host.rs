@@ -119,7 +119,9 @@ impl<'a> Host<'a> {
     }
 
     pub fn start(&mut self, settings: &Settings) {
-        let writes = settings.commands(&full_board()).unwrap();
+        let writes = settings
+            .commands(&Hello::new("test", Adc::Ads1292r))
+            .unwrap();
         self.insist(
             [Command::Stop]
                 .into_iter()

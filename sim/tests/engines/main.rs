@@ -6,3 +6,4 @@ mod floats;
 mod host;
 mod pins;
 mod signals;
+mod verilog;

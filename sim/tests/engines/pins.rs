@@ -179,6 +179,27 @@ fn an_ads1292r_takes_a_new_gain_in_each_run_whatever_its_oscillator_does() {
     }
 }
 
+#[test]
+fn a_recording_plays_whole_through_a_paced_chip_on_a_link_that_is_too_slow() {
+    let mut hello = small_bench(Adc::Ads1292r).design.hello();
+    hello.fixed_millihertz = 360_000;
+    let mut board = Engine::Cycle.start_on_pins(&hello, None).unwrap();
+    let mut settings = acquiring(settings(1, 1), 8000, |_| ());
+    (settings.frame_samples, settings.lanes) = (2, Lane::ALL.iter().copied().collect());
+    let samples = codes(Adc::Ads1292r, 60);
+    let mut host = Host::new(&mut *board);
+    let mut request = Vec::new();
+    let command = Command::Hello;
+    Request { tag: 0, command }.encode(&mut request).unwrap();
+    assert_eq!(host.exchange(&request, &[]), [Message::Hello(hello)]);
+    host.start(&settings);
+    for piece in samples.chunks(7) {
+        host.exchange(&[], &readings(piece));
+        assert!(!host.send(Command::Status).adc_fault);
+    }
+    assert_eq!(host.finish().lane(Lane::Raw), samples);
+}
+
 /// The clocks from one reading to the next.
 pub fn clocks_per_sample(board: &mut PinBoard, clock_hz: u32, hz: u32) -> f64 {
     let mut settings = acquiring(settings(1, 1), hz, |_| ());
