@@ -1,0 +1,21 @@
+
+// A command waits for the previous one's reply, so no setting changes inside a frame.
+wire settings_held, reply_held;
+holds from_control (clock, reset, 1'b1, !out_valid, {run, frame_mask}, settings_held);
+holds from_replies (clock, reset, 1'b1, reply_advance, {reply_last, reply_data}, reply_held);
+assume property (settings_held && reply_held);
+
+// All that is needed of the memory: a word that is read again, with no write between, is the same.
+(* hierconn *) wire \block.values$read , \block.values$write ;
+(* hierconn *) wire [7:0] \block.values$read_address ;
+(* hierconn *) wire [23:0] \block.values$read_data ;
+reg was_read = 0, read_again = 0;
+reg [7:0] address;
+reg [23:0] word;
+always @(posedge clock) begin
+    was_read <= \block.values$read && !\block.values$write ;
+    read_again <= was_read && !\block.values$write && \block.values$read_address == address;
+    address <= \block.values$read_address ;
+    word <= \block.values$read_data ;
+end
+assume property (!read_again || \block.values$read_data == word);

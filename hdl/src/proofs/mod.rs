@@ -1,0 +1,182 @@
+//! Proofs by induction, in yosys, on the generated Verilog. Each file here holds one block's
+//! properties, and goes into that block's outermost module. Each proof is also run on broken copies
+//! of its block, and must then fail.
+
+use crate::envelope::extrema::Extrema;
+use crate::link::{Decoder, Encoder, Framer, Receiver, Selector};
+use crate::parts::{Block, Fifo};
+use crate::{EnvelopeUnit, FilterBank, Module};
+use cardiosift_protocol::{Adc, Hello};
+use std::process::Command;
+
+/// Whether the induction succeeds. Products and words read from a memory may be anything, which
+/// proves more and is far quicker.
+fn is_proven(verilog: &str, properties: &str) -> bool {
+    let folder = tempfile::tempdir().unwrap();
+    let source = verilog.replacen("endmodule", &format!("{properties}\nendmodule"), 1);
+    let source = source + include_str!("holds.sv");
+    std::fs::write(folder.path().join("proof.sv"), source).unwrap();
+    // A name that finds no signal would leave an undriven wire, which `check` refuses.
+    let script = format!(
+        "read_verilog -formal proof.sv; hierarchy -top proven; proc -norom; flatten; check -assert; \
+         cutpoint t:$mul t:$memrd t:$memrd_v2; opt_clean; async2sync; \
+         sat -tempinduct -prove-asserts -set-assumes -maxsteps 2"
+    );
+    let output = Command::new("yosys")
+        .args(["-p", &script])
+        .current_dir(folder.path())
+        .output()
+        .expect("yosys is installed");
+    let log = String::from_utf8_lossy(&output.stdout);
+    let complaints: Vec<&str> = log
+        .lines()
+        .filter(|line| line.contains("Warning"))
+        .collect();
+    assert!(
+        output.status.success(),
+        "{}{complaints:#?}",
+        String::from_utf8_lossy(&output.stderr)
+    );
+    log.contains("Induction step proven: SUCCESS!")
+}
+
+/// Each of `breaks` is a piece of the block's Verilog, and what replaces it.
+#[track_caller]
+fn prove(block: impl Block, properties: &str, breaks: &[(&str, &str)]) {
+    let verilog = Module::of(block).verilog;
+    assert!(is_proven(&verilog, properties), "no proof");
+    for (sound, broken) in breaks {
+        assert!(verilog.contains(sound), "there is no `{sound}` to break");
+        assert!(
+            !is_proven(&verilog.replace(sound, broken), properties),
+            "the proof holds with `{broken}`"
+        );
+    }
+}
+
+/// For a stream with the usual port names, whose word is `word`.
+fn output_holds(word: &str) -> String {
+    format!(
+        "wire held;
+         holds out (clock, reset, out_valid, out_ready, {{1'b0, {word}}}, held);
+         assert property (held);"
+    )
+}
+
+fn prove_fifo<const N: usize, const A: usize>() {
+    prove(
+        Fifo::<N, A>::default(),
+        &format!(
+            "localparam A = {A};\n{}{}",
+            include_str!("fifo.sv"),
+            output_holds("out_data")
+        ),
+        &[
+            ("in_ready = ~&waiting;", "in_ready = 1;"),
+            ("fetch = |waiting && ", "fetch = "),
+            ("memory$read = fetch;", "memory$read = |waiting;"),
+        ],
+    );
+}
+
+#[test]
+#[ignore = "needs yosys"]
+fn the_request_and_sample_queues_neither_overflow_nor_underflow() {
+    prove_fifo::<8, 10>();
+    prove_fifo::<25, 10>();
+}
+
+#[test]
+#[ignore = "needs yosys"]
+fn the_transmit_queue_neither_overflows_nor_underflows() {
+    for bits in [9, 13, 14] {
+        prove(
+            Encoder::new(bits),
+            &format!(
+                "localparam SIZE = 1 << {bits};\n{}{}",
+                include_str!("encoder.sv"),
+                output_holds("out_data")
+            ),
+            &[
+                ("< data_limit", "< reply_limit"),
+                ("~writes && |queued", "~writes"),
+                ("(~offering$q || out_ready)", "1"),
+            ],
+        );
+    }
+}
+
+#[test]
+#[ignore = "needs yosys"]
+fn the_receiver_holds_its_byte() {
+    prove(
+        Receiver::default(),
+        &output_holds("out_last, out_data"),
+        &[("if (out_ready)", "if (1)")],
+    );
+}
+
+#[test]
+#[ignore = "needs yosys"]
+fn the_decoder_holds_its_word() {
+    prove(
+        Decoder::default(),
+        "wire held;
+         holds out (clock, reset, word_valid, word_ready, {argument, word}, held);
+         assert property (held);",
+        &[("if (word_ready)", "if (1)")],
+    );
+}
+
+#[test]
+#[ignore = "needs yosys"]
+fn the_selector_holds_its_value() {
+    prove(
+        Selector::default(),
+        &(output_holds("out_lane, out_value") + include_str!("selector.sv")),
+        &[("envelopes_ready = finishes", "envelopes_ready = busy$q")],
+    );
+}
+
+#[test]
+#[ignore = "needs yosys"]
+fn the_framer_holds_its_byte() {
+    prove(
+        Framer::default(),
+        &(output_holds("out_last, out_data") + include_str!("framer.sv")),
+        &[("indices$read = idle;", "indices$read = 1;")],
+    );
+}
+
+#[test]
+#[ignore = "needs yosys"]
+fn the_filter_bank_holds_its_sample() {
+    prove(
+        FilterBank::new(&Hello::new("", Adc::Playback)),
+        &output_holds("out_sample"),
+        &[("pyramid_ready && ~offering$q", "pyramid_ready")],
+    );
+}
+
+#[test]
+#[ignore = "needs yosys"]
+fn the_extrema_unit_holds_its_knot() {
+    prove(
+        Extrema::default(),
+        &output_holds("out_knot, out_gap, out_value"),
+        &[("offering$d = ~out_ready;", "offering$d = 0;")],
+    );
+}
+
+#[test]
+#[ignore = "needs yosys"]
+fn the_envelope_unit_holds_its_results() {
+    prove(
+        EnvelopeUnit::default(),
+        &(output_holds("out_knot, out_upper, out_lower, out_mean") + include_str!("envelopes.sv")),
+        &[(
+            "lower$taken = out_valid && out_ready;",
+            "lower$taken = out_valid;",
+        )],
+    );
+}

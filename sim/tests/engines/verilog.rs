@@ -1,0 +1,93 @@
+//! The generated Verilog and its netlist, against the model.
+
+use crate::agreement::{assert_agrees, assert_agrees_on_hard_signals, thresholded};
+use crate::host::{Host, settings, small_board};
+use crate::pins::{CHIPS, acquiring, assert_acquires, codes, small_bench, trace};
+use crate::signals;
+use cardiosift_hdl::Design;
+use cardiosift_protocol::{Adc, Hello};
+use cardiosift_sim::{Bench, Cycle, Engine, PinBoard};
+
+/// The board of `verify --engine`, so that one compilation serves the command's tests too.
+fn board(engine: Engine) -> (Cycle, Hello) {
+    let hello = Hello::new(engine.name(), Adc::Playback);
+    (Cycle::on(engine, &hello, None).unwrap(), hello)
+}
+
+fn assert_agrees_under_stress(engine: Engine, orders: &[usize], length: usize) {
+    for &order in orders {
+        let mut board = board(engine).0.with_stalls(order as u64);
+        assert_agrees_on_hard_signals(&mut board, order, length);
+    }
+    let (mut board, hello) = board(engine);
+    let ecg = signals::ecg(2 * length);
+    assert_agrees(&mut board, &hello, &thresholded(3), &ecg, "thresholds");
+
+    // These taps amplify, so that coefficients overflow.
+    let mut amplifying = settings(2, 5);
+    amplifying.bank.taps = vec![i16::MAX; 4];
+    let steps = &signals::hard(length, 0)[0].1;
+    assert_agrees(&mut board, &hello, &amplifying, steps, "saturation");
+}
+
+#[test]
+#[ignore = "needs Verilator"]
+fn the_verilog_agrees_on_hard_signals_for_every_wavelet_under_back_pressure() {
+    assert_agrees_under_stress(Engine::Verilog, &[1, 2, 3, 4, 5, 6, 7, 8], 600);
+}
+
+#[test]
+#[ignore = "needs yosys and Verilator"]
+fn the_netlist_agrees_on_hard_signals_under_back_pressure() {
+    assert_agrees_under_stress(Engine::Netlist, &[8], 150);
+}
+
+#[test]
+#[ignore = "needs Icarus"]
+fn no_output_of_the_core_is_unknown_after_reset() {
+    let mut board = Cycle::on(Engine::Icarus, &small_board(), None).unwrap();
+    let mut settings = thresholded(2);
+    settings.bank.bands.truncate(3);
+    let ecg = signals::ecg(24);
+    assert_agrees(&mut board, &small_board(), &settings, &ecg, "Icarus");
+}
+
+#[test]
+#[ignore = "needs Icarus"]
+fn no_pin_is_unknown_with_any_converter() {
+    for adc in CHIPS {
+        let mut board = PinBoard::new(Engine::Icarus, &small_bench(adc)).unwrap();
+        let mut settings = acquiring(settings(1, 1), 8000, |_| ());
+        settings.lanes = [cardiosift_protocol::Lane::Raw].into_iter().collect();
+        assert_acquires(&mut board, &settings, &codes(adc, 3));
+    }
+}
+
+#[test]
+#[ignore = "needs Verilator and Icarus"]
+fn both_simulators_of_verilog_write_a_vcd() {
+    for engine in [Engine::Verilog, Engine::Icarus] {
+        assert!(trace(engine).contains("$scope module front_end"));
+    }
+}
+
+#[test]
+#[ignore = "needs Verilator"]
+fn an_icebreaker_sustains_8000_samples_a_second_from_pin_to_pin() {
+    // A cold chip, whose oscillator is as fast as its data sheet allows.
+    let mut bench = Bench::new(Design::new("icebreaker", Adc::Ads1292r, 12_000_000));
+    bench.chip_clock_error = 0.015;
+    let mut board = PinBoard::new(Engine::Verilog, &bench).unwrap();
+    board.wait(1.01, &mut Vec::new()).unwrap();
+    assert!(
+        !Host::new(&mut board)
+            .send(cardiosift_protocol::Command::Status)
+            .adc_fault
+    );
+
+    // The flat stretch makes the envelopes' longest burst. No queue could hide a slow link this long.
+    let samples = [signals::ecg(6000), vec![0; 9000], signals::ecg(7000)].concat();
+    let settings = acquiring(settings(8, 8), 8000, |_| ());
+    assert_acquires(&mut board, &settings, &samples);
+    assert!(board.seconds() < 1.2 + 22_000.0 / 8000.0 + 0.6);
+}
