@@ -29,6 +29,11 @@ unsafe impl GlobalAlloc for Counting {
 #[global_allocator]
 static ALLOCATOR: Counting = Counting;
 
+/// Queues keep the room that the signal's slowest wave needs, so the first minutes hold all of it.
+fn sawtooth(sample: u64) -> i32 {
+    numbered(sample % 30_011)
+}
+
 #[test]
 #[ignore = "needs half a minute"]
 fn a_day_across_a_wrap_loses_nothing_and_ends_with_the_memory_of_its_first_minutes() {
@@ -37,7 +42,7 @@ fn a_day_across_a_wrap_loses_nothing_and_ends_with_the_memory_of_its_first_minut
     let mut setup = plan(125, Method::Hybrid);
     setup.settings.frame_samples = 32;
     setup.settings.first_index = (DAY as u32 / 512 * 256).wrapping_neg();
-    let mut rig = Rig::new(playing(numbered, "clock=100", 0));
+    let mut rig = Rig::new(playing(sawtooth, "clock=100", 0));
     (rig.step, rig.steps_left) = (Duration::from_millis(125), 1_000_000);
     let mut acquisition = rig.greet().acquire(&setup).unwrap();
     let mut cleaner = LiveCleaner::new(&setup, &setup.method).unwrap();
@@ -55,7 +60,7 @@ fn a_day_across_a_wrap_loses_nothing_and_ends_with_the_memory_of_its_first_minut
             assert!(
                 (raw..)
                     .zip(&new.counts)
-                    .all(|(n, &count)| count == numbered(n))
+                    .all(|(n, &count)| count == sawtooth(n))
             );
             raw += new.counts.len() as u64;
         }
@@ -70,6 +75,6 @@ fn a_day_across_a_wrap_loses_nothing_and_ends_with_the_memory_of_its_first_minut
     cleaner.finish(count).unwrap();
     assert_eq!((clean, check.verdict().samples), (raw, raw));
     println!("{early} bytes at most in the first ten minutes, and {late} after them");
-    // The queues grow a little when they meet their longest gap between knots.
+    // The peak depends on where a wave falls in a block. A byte lost in each frame would double it.
     assert!(late < early + early / 10);
 }
