@@ -1,11 +1,15 @@
 //! The flags that choose a board, and the way to it.
 
-use anyhow::Result;
+use crate::report::{UsageError, say, warn};
+use anyhow::{Result, ensure};
 use cardiosift_driver::{Board, Scale};
 use cardiosift_protocol::{Adc, BAUD, Hello};
 use cardiosift_records::Channel;
 use cardiosift_sim::{Engine, Wire};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Once};
 
 const BOARD: &str = "Board";
 
@@ -20,6 +24,12 @@ pub struct BoardArgs {
     /// Speed of the serial port
     #[arg(help_heading = BOARD, long, default_value_t = BAUD, value_parser = clap::value_parser!(u32).range(1200..))]
     pub baud: u32,
+    /// Write every signal of the --engine in every clock to this new file
+    #[arg(help_heading = BOARD, long, value_name = "FILE", requires = "engine", conflicts_with = "port")]
+    pub vcd: Option<PathBuf>,
+    /// Several recordings or channels take a simulation each, and the file holds one.
+    #[arg(skip)]
+    traced: Arc<AtomicBool>,
 }
 
 impl BoardArgs {
@@ -30,10 +40,17 @@ impl BoardArgs {
 
     /// The board that the flags name, if they name one.
     pub fn open(&self) -> Result<Option<Board>> {
-        match &self.port {
-            Some(port) => Ok(Some(Board::open(port, self.baud)?)),
-            None => self.engine.map(simulate).transpose(),
+        if let Some(port) = &self.port {
+            return Ok(Some(Board::open(port, self.baud)?));
         }
+        let mut vcd = self.vcd.as_deref();
+        if let Some(path) = vcd.take_if(|_| self.traced.swap(true, Ordering::Relaxed)) {
+            warn(format_args!(
+                "{} holds only the first signal's simulation",
+                path.display()
+            ));
+        }
+        self.engine.map(|engine| start(engine, vcd)).transpose()
     }
 }
 
@@ -45,9 +62,44 @@ pub fn engine_parser() -> impl TypedValueParser<Value = Engine> {
 
 /// A full-sized board in `engine`, for injected samples.
 pub fn simulate(engine: Engine) -> Result<Board> {
+    start(engine, None)
+}
+
+fn start(engine: Engine, vcd: Option<&Path>) -> Result<Board> {
+    prepare(engine, vcd)?;
     let hello = Hello::new(engine.name(), Adc::Playback);
-    let name = format!("the {engine} engine");
-    Ok(Board::new(&name, Wire::new(engine.start(&hello)?))?)
+    let simulator = match vcd {
+        Some(vcd) => engine.start_traced(&hello, vcd)?,
+        None => engine.start(&hello)?,
+    };
+    Ok(Board::new(
+        &format!("the {engine} engine"),
+        Wire::new(simulator),
+    )?)
+}
+
+/// Refuses a `vcd` that cannot be written, and tells of a wait that the start of `engine` may take.
+pub fn prepare(engine: Engine, vcd: Option<&Path>) -> Result<()> {
+    if let Some(vcd) = vcd {
+        ensure!(
+            engine != Engine::Model,
+            UsageError("the model has no signals; --vcd needs another --engine".into())
+        );
+        ensure!(
+            vcd.symlink_metadata().is_err(),
+            "{}: the file exists; remove it, or choose another --vcd",
+            vcd.display()
+        );
+    }
+    static TOLD: Once = Once::new();
+    if engine.needs_build() {
+        TOLD.call_once(|| {
+            say(format_args!(
+                "Starting the {engine} engine. The first time, it compiles for a minute or so."
+            ))
+        });
+    }
+    Ok(())
 }
 
 /// The scale on which a channel goes to a board. Its least and greatest value are enough.

@@ -1,5 +1,7 @@
 //! The flags that set up a virtual board, and a link to one within this program.
 
+use crate::connect;
+use crate::gateware::AdcArg;
 use crate::input::InputArgs;
 use crate::report::{UsageError, warn};
 use anyhow::{Result, ensure};
@@ -19,6 +21,9 @@ pub struct PlaybackArgs {
     /// Recording to play over and over, at its own rate [default: a synthetic ECG]
     #[arg(help_heading = VIRTUAL, long, value_name = "FILE")]
     input: Option<PathBuf>,
+    /// Play through a model of this converter, and the board's pins. Not for the model engine
+    #[arg(help_heading = VIRTUAL, long, ignore_case = true)]
+    adc: Option<AdcArg>,
     /// Something to go wrong, such as reset@5, stall@2+1.5 or clock=100; several with commas
     ///
     /// KIND@SECOND or KIND@SECOND+DURATION, counted from the host's first byte, where KIND is drop,
@@ -41,7 +46,7 @@ impl PlaybackArgs {
 
     /// Whether any of the flags is given.
     pub fn is_given(&self) -> bool {
-        self.input.is_some() || !self.fault.is_empty() || self.seed.is_some()
+        self.input.is_some() || self.adc.is_some() || !self.fault.is_empty() || self.seed.is_some()
     }
 
     /// Refuses the flags for reading a recording when there is none.
@@ -57,21 +62,29 @@ impl PlaybackArgs {
         Ok(())
     }
 
-    /// The board that the flags describe.
-    pub fn board(&self, engine: Engine) -> Result<VirtualBoard> {
+    /// The board that the flags describe. Without `--adc`, it has the `usual` converter.
+    pub fn board(&self, engine: Engine, usual: Adc, vcd: Option<&Path>) -> Result<VirtualBoard> {
         self.check()?;
+        ensure!(
+            self.adc.is_none() || engine != Engine::Model,
+            UsageError("the model has no pins; --adc needs another --engine".into())
+        );
+        connect::prepare(engine, vcd)?;
         let seed = self.seed.unwrap_or(0);
-        let mut hello = Hello::new(&format!("virtual {engine}"), Adc::Playback);
+        let mut hello = Hello::new(
+            &format!("virtual {engine}"),
+            self.adc.map_or(usual, Adc::from),
+        );
         let board = match &self.input {
             Some(path) => {
                 let (millihertz, signal) = self.recording(path)?;
                 hello.fixed_millihertz = millihertz;
-                VirtualBoard::new(engine, &hello, move |_| {
+                VirtualBoard::traced(engine, &hello, vcd, move |_| {
                     let signal = signal.clone();
                     (0..signal.len()).cycle().map(move |at| signal[at])
                 })
             }
-            None => VirtualBoard::new(engine, &hello, move |fs| {
+            None => VirtualBoard::traced(engine, &hello, vcd, move |fs| {
                 let heart = Synthetic::new(fs).seed(seed).noise(Noise::TYPICAL);
                 heart.stream().map(|sample| sample.noisy)
             }),
@@ -90,7 +103,7 @@ impl PlaybackArgs {
             "{name}: a board acquires at 50 to 8000 Hz, not at {} Hz",
             info.fs
         );
-        let scale = crate::connect::scale(channel, &signal);
+        let scale = connect::scale(channel, &signal);
         if scale != Scale::MILLIVOLTS {
             warn(format_args!(
                 "{name}: {} is not in the converter's millivolts, so it is scaled to a swing of \

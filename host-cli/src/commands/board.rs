@@ -8,12 +8,15 @@ use std::path::PathBuf;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// What runs the gateware
+    /// What runs the gateware. All but the model run it through its pins, by default with an ADS1292R
     #[arg(long, default_value_t = Engine::Model, value_parser = engine_parser())]
     engine: Engine,
     /// Keep a symbolic link to the terminal here, so that a host finds it again after an unplug
     #[arg(long, value_name = "PATH")]
     link: Option<PathBuf>,
+    /// Write every signal in every clock to this new file
+    #[arg(long, value_name = "FILE")]
+    vcd: Option<PathBuf>,
     #[command(flatten)]
     playback: PlaybackArgs,
 }
@@ -21,10 +24,17 @@ pub struct Args {
 #[cfg(unix)]
 pub fn run(args: Args) -> Result<()> {
     use anyhow::Context;
+    use cardiosift_protocol::Adc;
     use std::io::Write;
     use std::sync::atomic::Ordering;
 
-    let board = args.playback.board(args.engine)?;
+    let usual = match args.engine {
+        Engine::Model => Adc::Playback,
+        _ => Adc::Ads1292r,
+    };
+    let board = args
+        .playback
+        .board(args.engine, usual, args.vcd.as_deref())?;
     let stop = crate::report::stop_on_interrupt()?;
     let link = args.link.as_deref();
     link.map(free_link).transpose()?;

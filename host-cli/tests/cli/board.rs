@@ -171,3 +171,16 @@ fn all_of_record_203_is_cleaned_alike_through_an_engine_and_a_port() {
     assert!(clean.len() == 650_000 && clean.iter().all(|mv| mv.is_finite()));
     assert!(clean.iter().filter(|&&mv| mv > 0.5).count() > 2980);
 }
+
+#[test]
+fn a_pin_level_engine_plays_the_recording_through_its_converter() {
+    let (sandbox, ecg) = with_ecg();
+    let (_board, port) = Background::board(&sandbox, "--engine cycle --input ecg.csv");
+    let line = format!("stream --port {port} -m kozlova -o raw.csv");
+    let mut stream = Background::start(sandbox.command(&line));
+    await_rows(&sandbox, "raw.csv", FS / 2);
+    stream.signal(Signal::SIGINT);
+    assert_eq!(stream.status(), Some(0), "{}", stream.stderr());
+    assert!(stream.stderr().contains("(ADS1292R, 250 Hz)"));
+    assert_eq!(missing(&read(&sandbox, "raw.csv").0, &ecg), 0);
+}

@@ -78,3 +78,15 @@ fn every_mitdb_record_reaches_70_db_in_the_bank_and_60_db_in_the_first_sift() {
         assert!(filter_db >= 70.0 && sift_db >= 60.0, "{name}: {report}");
     }
 }
+
+#[test]
+fn a_simulation_writes_a_vcd_and_never_over_a_file() {
+    let (sandbox, _) = with_ecg();
+    let line = "verify ecg.csv --to 0.02 --wavelet db1 --levels 1 --against model --vcd waves.vcd";
+    sandbox.fails(&format!("{line} --engine model"), 2, "no signals");
+    sandbox.ok(&format!("{line} --engine cycle"));
+    let waves = sandbox.read("waves.vcd");
+    assert!(waves.contains("$enddefinitions") && waves.matches("\n#").count() > 1000);
+    sandbox.fails(&format!("{line} --engine cycle"), 1, "the file exists");
+    assert!(sandbox.read("waves.vcd") == waves);
+}

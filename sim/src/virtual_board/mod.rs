@@ -14,7 +14,8 @@ pub use pty::Pty;
 use crate::{Engine, Error, Model, Reading, Result, Simulator};
 use cable::Cable;
 use cardiosift_protocol::number::{SAMPLE_MAX, SAMPLE_MIN};
-use cardiosift_protocol::{AdcSettings, Hello};
+use cardiosift_protocol::{Adc, AdcSettings, Hello};
+use std::path::Path;
 use std::time::Duration;
 
 type Samples = Box<dyn Iterator<Item = f64> + Send>;
@@ -47,16 +48,29 @@ struct Playing {
 impl VirtualBoard {
     /// A board in `engine` that is what `hello` says. `signal` is given the sample rate and returns
     /// millivolts. An electrode is off where they are not finite, and after their end.
+    ///
+    /// If `hello` names a converter, every engine but the model runs the whole board through its
+    /// pins, with a model of that chip.
     pub fn new<I: Iterator<Item = f64> + Send + 'static>(
         engine: Engine,
         hello: &Hello,
+        signal: impl FnMut(f64) -> I + Send + 'static,
+    ) -> Result<Self> {
+        Self::traced(engine, hello, None, signal)
+    }
+
+    /// The same, and `vcd` gets every signal in every clock, until the board is first reset.
+    pub fn traced<I: Iterator<Item = f64> + Send + 'static>(
+        engine: Engine,
+        hello: &Hello,
+        vcd: Option<&Path>,
         mut signal: impl FnMut(f64) -> I + Send + 'static,
     ) -> Result<Self> {
         Ok(Self {
             engine,
             hello: hello.clone(),
             flipped_bit: None,
-            simulator: engine.start(hello)?,
+            simulator: start(engine, hello, vcd)?,
             signal: Box::new(move |fs| Box::new(signal(fs))),
             playing: None,
             interrupted: false,
@@ -126,7 +140,7 @@ impl VirtualBoard {
     fn power_up(&mut self) -> Result<()> {
         self.simulator = match self.flipped_bit {
             Some((sample, bit)) => Box::new(Model::new(&self.hello).with_flipped_bit(sample, bit)),
-            None => self.engine.start(&self.hello)?,
+            None => start(self.engine, &self.hello, None)?,
         };
         Ok(())
     }
@@ -169,5 +183,15 @@ impl VirtualBoard {
             },
         };
         (0..due as usize).map(read).collect()
+    }
+}
+
+fn start(engine: Engine, hello: &Hello, vcd: Option<&Path>) -> Result<Box<dyn Simulator>> {
+    if engine != Engine::Model && hello.adc != Adc::Playback {
+        return engine.start_on_pins(hello, vcd);
+    }
+    match vcd {
+        Some(vcd) => engine.start_traced(hello, vcd),
+        None => engine.start(hello),
     }
 }

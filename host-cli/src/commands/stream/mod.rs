@@ -123,14 +123,16 @@ pub fn run(args: Args) -> Result<()> {
 impl Args {
     fn open_board(&self) -> Result<Board> {
         if let Some(engine) = self.board.engine {
-            let board = self.playback.board(engine)?;
+            let board = self
+                .playback
+                .board(engine, Adc::Playback, self.board.vcd.as_deref())?;
             let port = VirtualPort::new(board, self.speed.unwrap_or(1.0));
             return Ok(Board::over(VirtualLink { engine, port })?);
         }
         self.playback.check()?;
         ensure!(
             !self.playback.is_given() && self.speed.is_none(),
-            UsageError("--input, --fault, --seed and --speed go with --engine".into())
+            UsageError("--input, --adc, --fault, --seed and --speed go with --engine".into())
         );
         match self.board.open()? {
             Some(board) => Ok(board),
