@@ -15,6 +15,8 @@ PARTS = [
     "day",
     "engines",
     "live",
+    "streaming",
+    "long_stream",
 ]
 
 
