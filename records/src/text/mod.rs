@@ -54,13 +54,11 @@ pub fn open(path: &Path, head: &[u8], stream: impl Read, options: &ReadOptions) 
         }
     }
     note_oddities(&rows, &mut notices);
+    let is_timed = rows.is_timed();
     let timing = match rows.timeline {
         Some(timeline) => timeline.finish(options.fs.or(table.preamble.fs), &mut notices)?,
         None => Timing::default(),
     };
-    let is_timed = roles
-        .iter()
-        .any(|role| matches!(role, Role::Time(crate::timeline::Clock::Time(_))));
     if is_timed && timing.fs.or(options.fs).or(table.preamble.fs).is_none() && rows.count > 1 {
         return Err(Error::unstated(
             "the times do not give the sample rate; give it with --fs HZ, or their unit \

@@ -3,7 +3,7 @@
 //! Nothing else is kept of them, since this is where exports name the patient.
 
 use super::dialect::is_comment;
-use super::heading::Heading;
+use super::heading::{Heading, is_unit};
 use super::number;
 use crate::channel::{millivolt_exponent, names_ecg, seconds_in, words};
 
@@ -148,11 +148,17 @@ impl Preamble {
             );
         }
         let is_column = key.names_time() || key.names_counter() || !key.unit.is_empty();
-        // An oscilloscope may write `CH1:V`.
-        let unit = value.rsplit(':').next().unwrap_or(value);
+        // An oscilloscope may write `CH1:V,CH2:V`.
+        let cells = value.split(['\t', ';', ',']);
+        let mut units = cells.filter_map(|cell| cell.rsplit(':').next());
+        let unit = units.next().unwrap_or_default();
         if millivolt_exponent(unit).is_some()
+            && units.all(|other| other == unit || !is_unit(other))
             && (UNIT_KEYS.contains(&joined.as_str())
-                || !is_column && !names_ecg(&key.name) && value.contains(['µ', 'μ']))
+                || !is_column
+                    && !names_ecg(&key.name)
+                    && value == unit
+                    && unit.contains(['µ', 'μ']))
         {
             self.unit = Some(unit.to_owned());
         } else if LEAD_KEYS.contains(&joined.as_str()) && names_ecg(value) && !value.contains(marks)

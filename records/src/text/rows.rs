@@ -61,6 +61,8 @@ pub struct Rows<'a> {
     swapped: Vec<u8>,
     doubtful: Vec<Doubtful>,
     blank_run: Tally,
+    /// The count of rows after the latest lead-off mark that had no time.
+    lead_off_end: Option<u64>,
     pub timeline: Option<Timeline>,
     pub findings: Vec<Findings>,
     pub blank: Tally,
@@ -90,6 +92,7 @@ impl<'a> Rows<'a> {
             swapped: Vec::new(),
             doubtful: Vec::new(),
             blank_run: Tally::default(),
+            lead_off_end: None,
             timeline: roles.iter().find_map(clock).map(Timeline::new),
             findings: signals.map(|_| Findings::default()).collect(),
             blank: Tally::default(),
@@ -110,6 +113,12 @@ impl<'a> Rows<'a> {
             Some(time) => self.commit(time, line),
             None => self.push_any(&String::from_utf8_lossy(bytes), line),
         }
+    }
+
+    /// Whether a column holds times, rather than the numbers of the rows.
+    pub fn is_timed(&self) -> bool {
+        let is_time = |role: &Role| matches!(role, Role::Time(Clock::Time(_) | Clock::Dial));
+        self.roles.iter().any(is_time)
     }
 
     /// The lines that were left out at the end.
@@ -191,6 +200,13 @@ impl<'a> Rows<'a> {
         let is_bare = self.columns.len() > 1 && cells.iter().all(|cell| cell.is_empty());
         if is_bare && self.timeline.is_some() {
             return Ok(());
+        }
+        // A sketch prints its lead-off marks at any pace, so the times tell how long they lasted.
+        if self.is_timed() && matches!(&cells[..], [mark] if number::is_lead_off(mark)) {
+            if self.lead_off_end == Some(self.count) {
+                return Ok(());
+            }
+            self.lead_off_end = Some(self.count + self.doubtful.len() as u64 + 1);
         }
         if self.is_remark(&cells) {
             self.remarks.add(line);

@@ -99,6 +99,13 @@ impl Table {
         table.first_line = start as u64 + 1;
         table.read_headings(&lines[..start], description, notices)?;
         table.read_margin(&lines[start..]);
+        if start == 0 && lines[0] == "0" && lines[1..].iter().all(|line| line.contains('.')) {
+            notices.push(
+                "took the 0 on line 1 as a sample; if it is the heading that pandas gives an \
+                 unnamed column, remove it"
+                    .to_owned(),
+            );
+        }
         Ok(table)
     }
 
@@ -161,14 +168,24 @@ impl Table {
                 })
         };
         let is_statement = |position: usize| Preamble::default().absorb(&lines[filled[position]]);
+        // Under a title, a lone empty cell is spacing. Under a heading it is a missing sample.
+        let is_empty = |position: &usize| row(*position).is_some_and(|row| row == [""]);
+        let is_spacing = |position: usize| {
+            let above = (0..position).rev().take(8).find(|above| !is_empty(above));
+            let is_title =
+                |above: usize| !self.names_columns(&self.heading_cells(&lines[filled[above]]));
+            is_empty(&position) && above.is_some_and(is_title)
+        };
         let mut first = (0..filled.len()).find(|&position| {
             row(position).is_some_and(|row| self.fits(&row))
                 && !(1..4)
                     .filter_map(|step| row(position + step))
                     .any(is_heading)
                 && !is_statement(position)
+                && !is_spacing(position)
         })?;
-        if numbers_the_columns(&row(first)?, row(first + 1)) {
+        let is_headed = first.checked_sub(1).and_then(row).is_some_and(is_heading);
+        if !is_headed && numbers_the_columns(&row(first)?, row(first + 1)) {
             return Some(filled[first] + 1);
         }
         // A first row with one bad cell is still a row, and must not pass for the heading.
@@ -337,8 +354,8 @@ impl Table {
         match cells {
             [] => false,
             [only] => {
-                let name = Heading::parse(only).name;
-                let words: Vec<&str> = name.split_whitespace().collect();
+                let heading = Heading::parse(only);
+                let words: Vec<&str> = heading.name.split_whitespace().collect();
                 let is_technical = |word: &&str| {
                     names_ecg(word)
                         || word.len() <= 3
@@ -350,6 +367,8 @@ impl Table {
                             "voltage",
                             "amplitude",
                             "clean",
+                            "elapsed",
+                            "time",
                         ]
                         .contains(&word.to_lowercase().as_str())
                 };

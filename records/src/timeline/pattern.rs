@@ -38,14 +38,13 @@ impl Pattern {
             return None;
         }
         let median = quantile(&forward, 0.5);
-        let mean_up_to = |limit: f64| {
-            let ordinary = steps
-                .iter()
-                .filter(|(time, rows)| (time / rows).abs() <= limit);
+        let mean_of = |is_ordinary: &dyn Fn(f64, f64) -> bool| {
+            let ordinary = steps.iter().filter(|step| is_ordinary(step.0, step.1));
             let (time, rows) =
                 ordinary.fold((0.0, 0.0), |sum, step| (sum.0 + step.0, sum.1 + step.1));
             time / rows
         };
+        let mean_up_to = |limit: f64| mean_of(&|time, rows| (time / rows).abs() <= limit);
         let mut top = if is_grid(&forward, median) {
             median
         } else {
@@ -69,7 +68,7 @@ impl Pattern {
         // Where many rows share a stamp, a gap lengthens one step too little to stand out.
         let is_coarse = quantile(&sorted(steps.iter().map(|step| step.1)), 0.5) >= 16.0;
         let period = if is_coarse {
-            median
+            mean_of(&|time, rows| (time - rows * median).abs() < 0.5 * median)
         } else {
             mean_up_to(if is_bursty { 2.0 * top } else { limit })
         };

@@ -130,6 +130,8 @@ fn oscilloscopes() {
     assert_reads(export("x-axis,1\nsecond,Volt\n", volts), "1", "mV");
     let settings = "Record Length,Analog:1000\nVertical Units,CH1:V,,\nSource,CH1\nSecond,Value\n";
     assert_reads(export(settings, volts), "Value", "mV");
+    let both = "Vertical Units,CH1:V,CH2:V\nSecond,ECG,other\n";
+    assert_reads(export(both, |n, t, x| volts(n, t, x) + ",0.5"), "ECG", "mV");
     let increment = "X,CH1,Start,Increment,\nSequence,Volt,-1.000000e+00,2.000000e-03\n";
     assert_reads(
         export(increment, |n, _, x| format!("{n},{:e},", x / 1e3)),

@@ -235,3 +235,12 @@ fn the_ecg_is_found_by_its_name() {
         );
     }
 }
+
+#[test]
+fn the_top_of_a_single_column_is_read_with_care() {
+    let column = rows(LENGTH, |n| format!("{:.3}", millivolts(n)));
+    let under = |top: &str| read_bytes(top.to_owned() + &column, &at(250.0));
+    assert_same(&under("Resting report\n\"\"\n").signals[0], &wave(LENGTH));
+    assert_same(&under("ecg\n\"\"\n").signals[0][..2], &[NAN, millivolts(0)]);
+    assert_notice(&under("0\n").info.notices, "pandas");
+}

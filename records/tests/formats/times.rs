@@ -94,3 +94,28 @@ fn times_that_fit_no_even_grid_are_refused() {
     let one_side = read_bytes(&years, &all_with(|options| options.to = Some(4.0)));
     assert_same(&one_side.signals[0], &wave(1000));
 }
+
+#[test]
+fn lost_packets_and_loose_leads_last_as_long_as_the_times_say() {
+    let lost = 730..876;
+    let mut expected = wave(3000);
+    expected[lost.clone()].fill(NAN);
+    let packet = |n: usize| format!("{:.0}", 1.7e12 + (n / 73 * 73) as f64 * 1e3 / 130.0);
+    let packets = timed(3000, |n| (!lost.contains(&n)).then(|| packet(n)));
+    let marks = rows(3000, |n| match lost.contains(&n) {
+        true => "!\n!\n!".to_owned(),
+        false => format!("{},{}", 4 * n, millivolts(n)),
+    });
+    for (text, fs) in [(packets, 130.0), (marks, 250.0)] {
+        let found = read_bytes(text, &all());
+        assert_eq!(found.info.fs, fs);
+        assert_same(&found.signals[0], &expected);
+    }
+}
+
+#[test]
+fn a_first_row_without_its_time_is_no_heading() {
+    let text = "time,ecg\n,0\n".to_owned() + &rows(100, |n| format!("{},{}", 4 * n + 4, n % 7));
+    let info = read_bytes(text, &all()).info;
+    assert_eq!((info.samples, info.channels[0].name.as_str()), (101, "ecg"));
+}
