@@ -13,6 +13,7 @@ PARTS = [
     "sifting",
     "wavelets",
     "day",
+    "files",
     "engines",
     "live",
     "streaming",
