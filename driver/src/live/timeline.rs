@@ -28,7 +28,7 @@ struct Run {
     number: u8,
     begun_at: Duration,
     aligner: Aligner,
-    /// Where its first sample lies on the timeline, once a frame has come.
+    /// Where its first sample lies on the timeline, once a raw frame has come.
     base: Option<u64>,
     /// The furthest that a lane has come.
     length: u64,
@@ -89,7 +89,9 @@ impl Timeline {
         let Some(mut run) = self.run.take_if(|run| run.number == data.run) else {
             return;
         };
-        let offset = run.aligner.position(&data);
+        // The other lanes come late, so only the raw one tells when a run began.
+        let placeable = run.base.is_some() || data.lane == Lane::Raw;
+        let offset = run.aligner.position(&data).filter(|_| placeable);
         if let Some(offset) = offset.filter(|&offset| self.believes(&run, offset, now)) {
             let end = offset + data.samples.len() as u64;
             let base = *run.base.get_or_insert_with(|| self.place_run(end, now));

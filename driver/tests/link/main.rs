@@ -2,6 +2,7 @@
 
 mod capture;
 mod cleaning;
+mod converter;
 mod corruption;
 mod day;
 mod faults;
