@@ -89,6 +89,9 @@ impl Shape {
     /// An array of `runs` runs of `length` values. Time runs along its longer side.
     pub fn new(offset: u64, element: Element, runs: u64, length: u64) -> Result<Self> {
         let channels = runs.min(length);
+        if channels == 0 {
+            return Err(Error::invalid("the array is empty"));
+        }
         if channels > limits::CHANNELS as u64 {
             return Err(Error::invalid(format!(
                 "{channels} channels exceed the limit of {}",
@@ -112,9 +115,7 @@ impl Shape {
         notices: &mut Vec<String>,
     ) -> Result<()> {
         let values = size.saturating_sub(self.offset) / self.element.bytes as u64;
-        let held = values
-            .checked_div(self.channels as u64)
-            .unwrap_or(self.frames);
+        let held = values / self.channels as u64;
         if held < self.frames {
             let can_salvage = self.interleaved || self.channels == 1;
             let fault = format!(

@@ -413,11 +413,9 @@ fn usual_width(rows: &[Row]) -> Option<usize> {
 /// Whether a row is `0,1,2` or `,0,1`, as pandas heads columns that have no names.
 fn numbers_the_columns(row: &Row, next: Option<Row>) -> bool {
     let named = &row[usize::from(row[0].is_empty())..];
-    let starts_over = next.is_some_and(|next| {
-        next[0]
-            .parse::<f64>()
-            .is_ok_and(|value| value <= 0.0 || value > 50.0)
-            && next[0].contains('.')
+    let starts_over = next.iter().flatten().next().is_some_and(|cell| {
+        let is_unlike = |value: f64| value <= 0.0 || value > 50.0;
+        cell.contains('.') && cell.parse().is_ok_and(is_unlike)
     });
     named
         .iter()

@@ -12,7 +12,7 @@ fn each_fault_is_named() {
     let mut many_signals = header("", 1, &[ECG]);
     many_signals[252..256].copy_from_slice(b"9999");
     let mut random = fastrand::Rng::with_seed(1);
-    let cases: [(Vec<u8>, &str); 17] = [
+    let cases: [(Vec<u8>, &str); 18] = [
         (vec![], "the file is empty"),
         (
             b"Dear colleague,\nhere is the file.\n".into(),
@@ -42,6 +42,7 @@ fn each_fault_is_named() {
             npy("|O", "False", "2,", &[0; 64]),
             "only plain integers and floats",
         ),
+        (npy("<f8", "False", "0,", &[]), "the array is empty"),
         (mat(1, u32::MAX, &[1, 2]), "holds only 2"),
         (
             rows(200, |_| "1,".repeat(1100) + "1").into(),
@@ -144,4 +145,100 @@ fn a_spoilt_file_gives_an_error_or_the_length_it_announced() {
         }
     }
     assert!((300..1400).contains(&opened), "{opened}");
+}
+
+/// Reads the start of a file, if it opens.
+fn sample(path: &std::path::Path, case: &str) {
+    for options in [
+        all(),
+        all_with(|o| (o.fs, o.from, o.salvage) = (Some(20.0), Some(0.1), true)),
+    ] {
+        let outcome = std::panic::catch_unwind(|| {
+            let mut reader = Reader::open(path, &options).ok()?;
+            let block = reader.next_block(100).ok()??;
+            drop(reader.annotations());
+            Some(block.iter().all(|samples| samples.len() == block[0].len()))
+        });
+        assert!(matches!(outcome, Ok(None | Some(true))), "{case}");
+    }
+}
+
+#[test]
+fn no_extreme_number_in_a_header_or_row_causes_a_panic() {
+    const EXTREMES: [&str; 13] = [
+        "0",
+        "1",
+        "-1",
+        "99999999",
+        "4294967295",
+        "9223372036854775807",
+        "18446744073709551615",
+        "1e308",
+        "-1e308",
+        "1e-308",
+        "nan",
+        "",
+        "\"\"",
+    ];
+    let folder = Folder::new();
+    folder.put("r.dat", samples(0..60));
+    folder.put("s.hea", "s 1 20 3\nr.dat 16\n");
+    let as_text = |bytes: Vec<u8>| String::from_iter(bytes.into_iter().map(char::from));
+    let notes = [
+        b"EDF Annotations",
+        ECG[1],
+        ECG[2],
+        ECG[3],
+        ECG[4],
+        ECG[5],
+        b"8",
+    ];
+    let record = |onset: u8| format!("abcdefgh+{onset}\x14\x14\0+{onset}\x152\x14x\x14\0\0\0\0");
+    let edf = as_text(header("EDF+D", 2, &[ECG, notes])) + &record(0) + &record(3);
+    for (name, sound) in [
+        (
+            "r.hea",
+            "r 2 20 5\nr.dat 212x2:1+2 200(3)/uV 12 0 1 2 0 II\nr.dat 212\n".to_owned(),
+        ),
+        ("r.hea", "r/3 1 20 9\ns 3\n~ 3\ns 3\n".to_owned()),
+        ("r.npy", as_text(npy("<i2", "False", "9, 2", &[b'x'; 36]))),
+        ("r.npy", as_text(npy("<i2", "False", "9,", &[b'x'; 36]))),
+        ("r.edf", edf),
+        (
+            "r.txt",
+            "Interval=0.05\n".to_owned() + &rows(5, |n| format!("{n}.5 7")),
+        ),
+        (
+            "r.txt",
+            rows(5, |n| format!("2024-01-01 10:00:0{n}+01:00,7")),
+        ),
+        ("r.txt", rows(9, |n| format!("{},7", 50 * n))),
+        (
+            "r.txt",
+            "n,ecg\n".to_owned() + &rows(12, |n| format!("{n},7")),
+        ),
+    ] {
+        let is_digit = |at: usize| sound.as_bytes().get(at).is_some_and(u8::is_ascii_digit);
+        for start in (0..sound.len()).filter(|&at| is_digit(at) && !is_digit(at.wrapping_sub(1))) {
+            let end = (start..).find(|&at| !is_digit(at)).unwrap();
+            for extreme in EXTREMES {
+                // Where there is padding, later fields keep their place.
+                let room = sound[end..]
+                    .bytes()
+                    .take_while(|&byte| byte == b' ')
+                    .count();
+                let width = if room > 2 { end - start + room } else { 0 };
+                let rest = &sound[end.max(start + width)..];
+                let text = format!("{}{extreme:width$}{rest}", &sound[..start]);
+                let path = folder.put(name, Vec::from_iter(text.chars().map(|c| c as u8)));
+                sample(&path, &text);
+            }
+        }
+    }
+    for (rows, columns) in [(0, 5), (5, 0), (u32::MAX, u32::MAX)] {
+        sample(
+            &folder.put("r.mat", mat(rows, columns, &[])),
+            "an empty matrix",
+        );
+    }
 }
