@@ -1,0 +1,60 @@
+//! What the fuzz targets share. A reader may refuse a file, but must deliver what it announces.
+
+use cardiosift_records::{ReadOptions, Reader, Selection};
+use std::path::{Path, PathBuf};
+
+/// Divides an input between the files of one recording.
+const DIVIDER: &[u8] = b"\n====\n";
+/// A short file may stand for a very long gap.
+const MOST_BLOCKS: usize = 8;
+
+/// Writes the parts of `input` to files of these names, and returns the first one's path.
+pub fn files(names: &[&str], mut input: &[u8]) -> PathBuf {
+    let folder = std::env::temp_dir().join(format!("cardiosift-fuzz-{}", std::process::id()));
+    std::fs::create_dir_all(&folder).unwrap();
+    for name in names {
+        let mut windows = input.windows(DIVIDER.len());
+        let end = windows.position(|window| window == DIVIDER);
+        let (part, rest) = input.split_at(end.unwrap_or(input.len()));
+        input = rest.strip_prefix(DIVIDER).unwrap_or(rest);
+        match part {
+            [] => drop(std::fs::remove_file(folder.join(name))),
+            _ => std::fs::write(folder.join(name), part).unwrap(),
+        }
+    }
+    folder.join(names[0])
+}
+
+/// Reads a recording with options that the bits of `choice` pick.
+pub fn read(path: &Path, choice: usize) {
+    let bit = |index: u32| choice >> index & 1 == 1;
+    let mut options = ReadOptions::default();
+    options.channel = match bit(0) {
+        true => Selection::All,
+        false => Selection::Named("0".into()),
+    };
+    options.fs = bit(1).then_some(100.0);
+    options.from = bit(2).then_some(0.03);
+    options.salvage = bit(3);
+    let Ok(mut reader) = Reader::open(path, &options) else {
+        return;
+    };
+    let (mut left, channels) = (reader.info().samples, reader.info().channels.len());
+    assert!(left > 0 && reader.info().fs.is_normal());
+    for _ in 0..MOST_BLOCKS {
+        let Ok(block) = reader.next_block(100) else {
+            return;
+        };
+        let Some(block) = block else {
+            assert_eq!(left, 0);
+            break;
+        };
+        assert_eq!(block.len(), channels);
+        for samples in block {
+            assert_eq!(samples.len() as u64, left.min(100));
+            assert!(!samples.iter().any(|value| value.is_infinite()));
+        }
+        left -= left.min(100);
+    }
+    drop(reader.annotations());
+}
