@@ -9,6 +9,21 @@
 //! assert_eq!(board.oscillator_hz, 12_000_000);
 //! # Ok::<(), cardiosift_constraints::Error>(())
 //! ```
+//!
+//! A [`Build`] takes any Verilog whose ports the pin file places, and [`flash`] programs the result.
+//! This one is for Vivado, so it needs no tool yet:
+//!
+//! ```
+//! use cardiosift_constraints::{Board, Build};
+//!
+//! let verilog = "module echo(input uart_rx, output uart_tx); assign uart_tx = uart_rx; endmodule";
+//! let build = Build::new(Board::named("arty-a7")?, "echo", vec!["uart_rx", "uart_tx"], verilog);
+//! let folder = tempfile::tempdir()?;
+//! let report = build.run(folder.path(), |stage| println!("{stage}"))?;
+//! assert_eq!(report.bitstream, "echo.bit");
+//! assert!(folder.path().join("build.tcl").exists());
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
 mod board;
 mod build;

@@ -17,6 +17,13 @@
 //! assert_eq!(messages, [Ok(Message::Hello(hello))]);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
+//!
+//! | to | use |
+//! |---|---|
+//! | give a driver a board to inject into | [`Wire`] |
+//! | acquire a signal as time passes, with [`Fault`]s | [`VirtualBoard`], behind a [`VirtualPort`] or a pseudo-terminal |
+//! | count clocks, or stall the link | [`Cycle`] |
+//! | run the whole top, with a converter that checks its timing | [`PinBoard`] on a [`Bench`] |
 
 mod adc;
 mod circuit;

@@ -4,6 +4,7 @@ mod awkward;
 #[cfg(unix)]
 mod background;
 mod beats;
+mod bitstreams;
 #[cfg(unix)]
 mod board;
 mod convert;
@@ -11,6 +12,7 @@ mod decompose;
 mod demo;
 mod denoise;
 mod download;
+mod gateware;
 #[cfg(unix)]
 mod interruptions;
 mod manual;

@@ -235,19 +235,19 @@ fn an_acquisition_agrees_with_its_lead_off_marks() {
 
 #[test]
 fn the_costliest_signal_takes_at_most_400_clocks_a_sample() {
-    // Every sample is a knot. The wipe and the flush are left out; the bank works meanwhile.
-    let mut board = cycle();
-    let mut clocks = |length| {
-        let (before, samples) = (board.clocks(), signals::hard(length, 0).swap_remove(2).1);
-        run(
-            &mut board,
-            &settings(8, 5),
-            &samples.iter().map(|x| x / 4).collect::<Vec<_>>(),
-        );
-        board.clocks() - before
-    };
-    let per_sample = (clocks(640) - clocks(320)) / 320;
-    assert!((100..=400).contains(&per_sample), "{per_sample}");
+    let all_knots = signals::hard(640, 0)[2].1.iter().map(|x| x / 4).collect();
+    for (name, samples) in [("a noisy ECG", signals::ecg(640)), ("all knots", all_knots)] {
+        let mut board = cycle();
+        let mut clocks = |length| {
+            let before = board.clocks();
+            run(&mut board, &settings(8, 5), &samples[..length]);
+            board.clocks() - before
+        };
+        // The difference leaves out the wipe and the flush.
+        let per_sample = (clocks(640) - clocks(320)) / 320;
+        println!("{name}: {per_sample} clocks a sample");
+        assert!((100..=400).contains(&per_sample));
+    }
 }
 
 #[test]

@@ -8,7 +8,7 @@ use cardiosift_protocol::{
 };
 use cardiosift_sim::{Bench, Engine, Jumper, Leds, Model, PinBoard, Reading, Simulator};
 
-pub const CHIPS: [Adc; 3] = [Adc::Ads1292r, Adc::Ad7476a, Adc::Mcp3202];
+const CHIPS: [Adc; 3] = [Adc::Ads1292r, Adc::Ad7476a, Adc::Mcp3202];
 
 pub fn small_bench(adc: Adc) -> Bench {
     let mut bench = Bench::quick(adc);
@@ -78,7 +78,7 @@ pub fn assert_acquires(board: &mut PinBoard, settings: &Settings, samples: &[i32
 }
 
 /// Both ends of the converter's range, then seeded codes from all of it.
-pub fn codes(adc: Adc, length: usize) -> Vec<i32> {
+fn codes(adc: Adc, length: usize) -> Vec<i32> {
     let (half, step) = if adc == Adc::Ads1292r {
         (1 << 23, 1)
     } else {
@@ -201,7 +201,7 @@ fn a_recording_plays_whole_through_a_paced_chip_on_a_link_that_is_too_slow() {
 }
 
 /// The clocks from one reading to the next.
-pub fn clocks_per_sample(board: &mut PinBoard, clock_hz: u32, hz: u32) -> f64 {
+fn clocks_per_sample(board: &mut PinBoard, clock_hz: u32, hz: u32) -> f64 {
     let mut settings = acquiring(settings(1, 1), hz, |_| ());
     settings.lanes = [].into_iter().collect();
     Host::new(board).start(&settings);

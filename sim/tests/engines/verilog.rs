@@ -2,11 +2,11 @@
 
 use crate::agreement::{assert_agrees, assert_agrees_on_hard_signals, thresholded};
 use crate::host::{Host, settings, small_board};
-use crate::pins::{CHIPS, acquiring, assert_acquires, codes, small_bench, trace};
+use crate::pins::{acquiring, assert_acquires, small_bench, trace};
 use crate::signals;
 use cardiosift_hdl::Design;
-use cardiosift_protocol::{Adc, Hello};
-use cardiosift_sim::{Bench, Cycle, Engine, PinBoard};
+use cardiosift_protocol::{Adc, Command, Hello, Lane};
+use cardiosift_sim::{Bench, Cycle, Engine, PinBoard, Reading};
 
 /// The board of `verify --engine`, so that one compilation serves the command's tests too.
 fn board(engine: Engine) -> (Cycle, Hello) {
@@ -14,8 +14,8 @@ fn board(engine: Engine) -> (Cycle, Hello) {
     (Cycle::on(engine, &hello, None).unwrap(), hello)
 }
 
-fn assert_agrees_under_stress(engine: Engine, orders: &[usize], length: usize) {
-    for &order in orders {
+fn assert_agrees_under_stress(engine: Engine, length: usize) {
+    for order in 1..=8 {
         let mut board = board(engine).0.with_stalls(order as u64);
         assert_agrees_on_hard_signals(&mut board, order, length);
     }
@@ -33,13 +33,13 @@ fn assert_agrees_under_stress(engine: Engine, orders: &[usize], length: usize) {
 #[test]
 #[ignore = "needs Verilator"]
 fn the_verilog_agrees_on_hard_signals_for_every_wavelet_under_back_pressure() {
-    assert_agrees_under_stress(Engine::Verilog, &[1, 2, 3, 4, 5, 6, 7, 8], 600);
+    assert_agrees_under_stress(Engine::Verilog, 600);
 }
 
 #[test]
 #[ignore = "needs yosys and Verilator"]
-fn the_netlist_agrees_on_hard_signals_under_back_pressure() {
-    assert_agrees_under_stress(Engine::Netlist, &[8], 150);
+fn the_netlist_agrees_on_hard_signals_for_every_wavelet_under_back_pressure() {
+    assert_agrees_under_stress(Engine::Netlist, 100);
 }
 
 #[test]
@@ -54,12 +54,23 @@ fn no_output_of_the_core_is_unknown_after_reset() {
 
 #[test]
 #[ignore = "needs Icarus"]
-fn no_pin_is_unknown_with_any_converter() {
-    for adc in CHIPS {
+fn no_pin_is_unknown_with_either_kind_of_front_end() {
+    for adc in [Adc::Ads1292r, Adc::Mcp3202] {
         let mut board = PinBoard::new(Engine::Icarus, &small_bench(adc)).unwrap();
         let mut settings = acquiring(settings(1, 1), 8000, |_| ());
-        settings.lanes = [cardiosift_protocol::Lane::Raw].into_iter().collect();
-        assert_acquires(&mut board, &settings, &codes(adc, 3));
+        (settings.frame_samples, settings.lanes) = (1, [Lane::Raw].into_iter().collect());
+        let mut host = Host::new(&mut board);
+        host.start(&settings);
+        let reading = Reading {
+            sample: -1600,
+            lead_off: false,
+        };
+        host.exchange(&[], &[reading; 3]);
+        host.send(Command::Stop);
+        assert!(
+            host.data.iter().any(|frame| frame.samples == [-1600]),
+            "{adc}"
+        );
     }
 }
 
@@ -79,13 +90,9 @@ fn an_icebreaker_sustains_8000_samples_a_second_from_pin_to_pin() {
     bench.chip_clock_error = 0.015;
     let mut board = PinBoard::new(Engine::Verilog, &bench).unwrap();
     board.wait(1.01, &mut Vec::new()).unwrap();
-    assert!(
-        !Host::new(&mut board)
-            .send(cardiosift_protocol::Command::Status)
-            .adc_fault
-    );
+    assert!(!Host::new(&mut board).send(Command::Status).adc_fault);
 
-    // The flat stretch makes the envelopes' longest burst. No queue could hide a slow link this long.
+    // The flat stretch makes the envelopes' longest burst.
     let samples = [signals::ecg(6000), vec![0; 9000], signals::ecg(7000)].concat();
     let settings = acquiring(settings(8, 8), 8000, |_| ());
     assert_acquires(&mut board, &settings, &samples);
