@@ -18,14 +18,14 @@ const FILES: [(&str, &[u8]); 7] = [
 
 /// What goes wrong with an answer for `203.dat`.
 #[derive(Clone, Copy)]
-enum Fault {
+pub enum Fault {
     Busy,
     Cut,
     Spoilt,
 }
 
-struct Server {
-    url: String,
+pub struct Server {
+    pub url: String,
     requests: Arc<Mutex<Vec<String>>>,
 }
 
@@ -51,7 +51,7 @@ fn answer(name: &str, fault: Option<Fault>) -> Vec<u8> {
 }
 
 impl Server {
-    fn start(faults: &'static [Fault]) -> Self {
+    pub fn start(faults: &'static [Fault]) -> Self {
         let listener = TcpListener::bind("127.0.0.1:0").unwrap();
         let url = format!("http://{}/files", listener.local_addr().unwrap());
         let requests = Arc::new(Mutex::new(Vec::new()));

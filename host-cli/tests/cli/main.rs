@@ -11,6 +11,8 @@ mod convert;
 mod decompose;
 mod demo;
 mod denoise;
+#[cfg(unix)]
+mod docs;
 mod download;
 mod gateware;
 #[cfg(unix)]

@@ -1,0 +1,37 @@
+# Installs the program from its packages and from git, and uses it with the sources gone.
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+git clone -q . "$scratch/checkout"
+
+# Unoptimised, but for the simulation, and in one folder, so that the dependencies are built once.
+export CARGO_TARGET_DIR=$PWD/target/install CARGO_INCREMENTAL=0
+export CARGO_PROFILE_DEV_OPT_LEVEL=0 CARGO_PROFILE_DEV_DEBUG=false
+install=(cargo install --quiet --debug --config profile.dev.package.cardiosift-dsp.opt-level=0
+    --config profile.dev.package.cardiosift-hdl.opt-level=1)
+cd "$scratch"
+
+(cd checkout && cargo package --quiet --workspace --locked)
+mkdir packages
+patches=()
+for package in "$CARGO_TARGET_DIR"/package/*.crate; do
+    name=$(basename "${package%-*}")
+    mkdir "packages/$name"
+    tar -xmf "$package" -C "packages/$name" --strip-components 1
+    [ "$name" = cardiosift ] || patches+=(--config "patch.crates-io.$name.path='$scratch/packages/$name'")
+done
+"${install[@]}" --locked --root from-packages --path packages/cardiosift "${patches[@]}"
+"${install[@]}" --locked --root from-git --git "file://$scratch/checkout" cardiosift
+rm -rf checkout packages "${CARGO_HOME:-$HOME/.cargo}"/git/{db,checkouts}/checkout-*
+
+for root in from-packages from-git; do
+    cd "$scratch/$root"
+    bin/cardiosift demo -o demo
+    bin/cardiosift denoise demo/demo.csv --channel noisy -o clean.csv --plot clean.png
+    bin/cardiosift build --board arty-a7 -o build
+    bin/cardiosift stream --engine model --view --no-open --view-port 0 --seconds 60 2>messages &
+    timeout 60 sh -c 'until grep -q "live view" messages; do sleep 0.1; done'
+    curl -sSf --noproxy '*' -o page.html "$(grep -o 'http://[^ ]*' messages)"
+    kill -TERM $!
+    wait $!
+    grep -q '<canvas' page.html
+done
