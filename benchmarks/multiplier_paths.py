@@ -83,7 +83,9 @@ def main() -> None:
     build = Path(sys.argv[1])
     sdf = route(build)
     print(f"as nextpnr times it     {1e6 / longest_path(sdf, None):.2f} MHz")
-    print(f"with multiplier delays  {1e6 / longest_path(sdf, unregistered(build)):.2f} MHz")
+    print(
+        f"with multiplier delays  {1e6 / longest_path(sdf, unregistered(build)):.2f} MHz"
+    )
 
 
 if __name__ == "__main__":

@@ -17,13 +17,11 @@ fn is_proven(verilog: &str, properties: &str) -> bool {
     let source = source + include_str!("holds.sv");
     std::fs::write(folder.path().join("proof.sv"), source).unwrap();
     // A name that finds no signal would leave an undriven wire, which `check` refuses.
-    let script = format!(
-        "read_verilog -formal proof.sv; hierarchy -top proven; proc -norom; flatten; check -assert; \
+    let script = "read_verilog -formal proof.sv; hierarchy -top proven; proc -norom; flatten; check -assert; \
          cutpoint t:$mul t:$memrd t:$memrd_v2; opt_clean; async2sync; \
-         sat -tempinduct -prove-asserts -set-assumes -maxsteps 2"
-    );
+         sat -tempinduct -prove-asserts -set-assumes -maxsteps 2";
     let output = Command::new("yosys")
-        .args(["-p", &script])
+        .args(["-p", script])
         .current_dir(folder.path())
         .output()
         .expect("yosys is installed");

@@ -40,6 +40,8 @@ pub struct Ads1292r {
     registers: [u8; 12],
     continuous: bool,
     next_conversion: Option<f64>,
+    /// The time that its conversions stand for, which times the test signal even when it is paced.
+    converted_for: f64,
     data_ready: bool,
     /// Bits for DOUT, from the top down.
     outgoing: u128,
@@ -67,6 +69,7 @@ impl Ads1292r {
             registers: DEFAULTS,
             continuous: true,
             next_conversion: None,
+            converted_for: 0.0,
             data_ready: false,
             outgoing: 0,
             frame_bits_left: 0,
@@ -108,7 +111,8 @@ impl Ads1292r {
     fn convert(&mut self, now: &Moment, electrodes: Electrodes) -> Checked {
         let [config, channel, sensed] = [CONFIG2, CH2SET, LOFF_SENS].map(|at| self.registers[at]);
         let reference = if config & 0x10 == 0 { 2420.0 } else { 4033.0 };
-        let first_half_second = now.time % 1e6 < 5e5;
+        let first_half_second = self.converted_for % 1e6 < 5e5;
+        self.converted_for += self.period();
         let millivolts = match (channel & 0x8f, config & 3) {
             (0, _) => electrodes.millivolts,
             (5, 3) if !first_half_second => -reference / 2400.0,

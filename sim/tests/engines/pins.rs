@@ -245,6 +245,16 @@ fn the_test_signal_is_a_millivolt() {
 }
 
 #[test]
+fn the_test_signal_turns_after_half_a_second_of_paced_samples() {
+    let mut bench = small_bench(Adc::Ads1292r);
+    bench.paced = true;
+    let mut settings = acquiring(settings(1, 1), 125, |adc| adc.test_signal = true);
+    settings.lanes = [Lane::Raw].into_iter().collect();
+    let raw = acquire(&mut start(&bench), &settings, &readings(&[0; 70])).lane(Lane::Raw);
+    assert_eq!(raw.iter().position(|&sample| sample < 0), Some(63));
+}
+
+#[test]
 fn either_loose_electrode_is_marked() {
     for adc in [Adc::Ads1292r, Adc::Ad7476a] {
         let mut settings = acquiring(settings(1, 1), 8000, |_| ());
