@@ -37,6 +37,7 @@ const BREATH_HZ: f64 = 0.23;
 
 /// What is added to the clean signal.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[must_use]
 #[non_exhaustive]
 pub struct Noise {
     /// Peak of the baseline drift, which lies under 0.35 Hz, in mV.
@@ -82,6 +83,7 @@ impl Noise {
 
 /// The description of a synthetic recording.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[must_use]
 pub struct Synthetic {
     fs: f64,
     seed: u64,

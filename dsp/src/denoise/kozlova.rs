@@ -7,7 +7,7 @@ use super::stream::{BlockMethod, Blocked, BoxedStage, Layout, Window};
 use super::{Report, Settings};
 use crate::emd::{self, Stop};
 use crate::error::Result;
-use crate::filter::{Fir, HIGHEST_CUTOFF};
+use crate::filter::{Fir, HIGHEST_CUTOFF, alias};
 use std::marker::PhantomData;
 
 /// An IMF faster than this share of the mains frequency may hold hum.
@@ -112,7 +112,7 @@ impl<S: Signal> BlockMethod for KozlovaBlocks<S> {
 
     fn report(&self, report: &mut Report) {
         let (fs, cut) = (self.fs, self.settings.low_pass_hz);
-        let alias = (self.mains_hz - fs * (self.mains_hz / fs).round()).abs();
+        let alias = alias(self.mains_hz, fs);
         if self.low_pass.is_none() {
             report.notices.push(format!(
                 "the low-pass at {cut} Hz against hum is skipped: a rate of {fs} Hz is too low for it"

@@ -1,5 +1,6 @@
 //! Small statistics that the methods decide by.
 
+/// Zero for no values.
 pub(super) fn mean(values: &[f64]) -> f64 {
     values.iter().sum::<f64>() / values.len().max(1) as f64
 }

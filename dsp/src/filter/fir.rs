@@ -9,7 +9,7 @@ const MOST_TAPS: usize = 1 << 20;
 
 /// A symmetric FIR filter of odd length, whose delay is a whole number of samples.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Fir {
+pub(crate) struct Fir {
     taps: Vec<f64>,
 }
 
@@ -40,11 +40,6 @@ impl Fir {
         let sum: f64 = taps.iter().sum();
         taps.iter_mut().for_each(|tap| *tap /= sum);
         Ok(Self { taps })
-    }
-
-    /// The impulse response.
-    pub fn taps(&self) -> &[f64] {
-        &self.taps
     }
 
     /// Filters once with the delay taken out. The ends are mirrored.
@@ -89,5 +84,38 @@ impl Fir {
             output.extend_from_slice(&frame[overlap..piece.len()]);
         }
         output
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn assert_close(a: &[f64], b: &[f64], by: f64) {
+        assert!(a.len() == b.len() && a.iter().zip(b).all(|(a, b)| (a - b).abs() < by));
+    }
+
+    #[test]
+    fn it_halves_a_tone_at_the_cut_off_and_does_not_shift_it() {
+        let tone = |height: f64| {
+            Vec::from_iter((0..3000).map(|n| height * (0.08 * PI * f64::from(n)).sin()))
+        };
+        let result = Fir::low_pass(400, 40.0, 1000.0)
+            .unwrap()
+            .zero_phase(&tone(1.0));
+        assert_close(&result[1000..2000], &tone(0.5)[1000..2000], 2e-3);
+        assert!(Fir::low_pass(400, 500.0, 1000.0).is_err());
+    }
+
+    #[test]
+    fn it_equals_direct_convolution_at_every_length() {
+        let fir = Fir::low_pass(31, 31.0, 360.0).unwrap();
+        let signal = Vec::from_iter((0..1000).map(|n| f64::from(n * n % 17)));
+        let direct = |window: &[f64]| window.iter().zip(&fir.taps).map(|(x, h)| x * h).sum();
+        let direct = Vec::from_iter(signal.windows(31).map(direct));
+        assert_close(&fir.zero_phase(&signal)[15..985], &direct, 1e-12);
+        for len in 0..40 {
+            assert_close(&fir.zero_phase(&vec![2.0; len]), &vec![2.0; len], 1e-12);
+        }
     }
 }

@@ -1,6 +1,7 @@
 //! The causal filter behind a live trace.
 
-use super::{Band, HIGHEST_CUTOFF, HIGHEST_NOTCH, Sos, SosStream};
+use super::sos::SosStream;
+use super::{Band, HIGHEST_CUTOFF, HIGHEST_NOTCH, Sos};
 use crate::error::{Error, check_positive};
 
 /// Wide enough for the mains' usual wander, and settles within half a second.

@@ -1,4 +1,4 @@
-//! Linear filters: Butterworth, notch and FIR, causal or without phase shift.
+//! Linear filters: Butterworth and notch without phase shift, and the causal one of a live trace.
 //!
 //! ```
 //! use cardiosift_dsp::filter::{Band, Sos};
@@ -15,9 +15,9 @@ mod live;
 mod sos;
 
 pub use design::Band;
-pub use fir::Fir;
+pub(crate) use fir::Fir;
 pub use live::{LiveFilter, LiveSettings};
-pub use sos::{Sos, SosStream};
+pub use sos::Sos;
 
 use crate::Error;
 
@@ -26,6 +26,11 @@ pub(crate) const HIGHEST_CUTOFF: f64 = 0.45;
 
 /// The highest share of the sample rate at which a notch is placed: 60 Hz fits at 125 Hz.
 pub(crate) const HIGHEST_NOTCH: f64 = 0.49;
+
+/// Where `hz` appears in a signal sampled at `fs`.
+pub(crate) fn alias(hz: f64, fs: f64) -> f64 {
+    (hz - fs * (hz / fs).round()).abs()
+}
 
 fn check_frequency(hz: f64, fs: f64) -> Result<(), Error> {
     if fs.is_finite() && hz > 0.0 && hz < fs / 2.0 {

@@ -57,14 +57,14 @@ impl Sos {
     }
 
     /// The samples that its slowest transient needs to fall by 80 dB.
-    pub fn settling_samples(&self) -> usize {
+    pub(crate) fn settling_samples(&self) -> usize {
         let radius = self.sections.iter().map(Section::largest_pole);
         let radius = radius.fold(0.0, f64::max).min(1.0 - 1e-12);
         (SETTLED.ln() / radius.ln()).ceil() as usize + 2 * self.sections.len()
     }
 
     /// The causal filter, to be fed sample by sample.
-    pub fn stream(&self) -> SosStream {
+    pub(super) fn stream(&self) -> SosStream {
         SosStream {
             sections: self.sections.iter().map(|&s| (s, [0.0; 2])).collect(),
             dc_gain: self.gain(0.0, 1.0),
@@ -101,7 +101,7 @@ impl Sos {
 /// A running [`Sos`]. It starts as if its first sample had always been there, so that an offset
 /// causes no transient.
 #[derive(Clone, Debug)]
-pub struct SosStream {
+pub(super) struct SosStream {
     sections: Vec<(Section, [f64; 2])>,
     dc_gain: f64,
     first: Option<f64>,

@@ -1,5 +1,5 @@
 use crate::{ecg, identical, largest_difference, tone};
-use cardiosift_dsp::filter::{Band, Fir, LiveFilter, LiveSettings, Sos};
+use cardiosift_dsp::filter::{Band, LiveFilter, LiveSettings, Sos};
 use cardiosift_dsp::synthetic::Noise;
 use std::f64::consts::{FRAC_1_SQRT_2, PI};
 
@@ -33,25 +33,6 @@ fn zero_phase_halves_a_tone_at_the_cut_off_and_does_not_shift_it() {
     let recursive = Sos::butterworth(5, Band::LowPass(40.0), 1000.0).unwrap();
     let result = recursive.zero_phase(&signal);
     assert!(largest_difference(&result[1000..2000], &half[1000..2000]) < 1e-9);
-    let result = Fir::low_pass(400, 40.0, 1000.0)
-        .unwrap()
-        .zero_phase(&signal);
-    assert!(largest_difference(&result[1000..2000], &half[1000..2000]) < 2e-3);
-}
-
-#[test]
-fn fir_equals_direct_convolution_at_every_length() {
-    let fir = Fir::low_pass(31, 31.0, 360.0).unwrap();
-    let signal = ecg(360.0, 3.0, Noise::TYPICAL).noisy;
-    let direct: Vec<f64> = (signal.windows(31))
-        .map(|window| window.iter().zip(fir.taps()).map(|(x, h)| x * h).sum())
-        .collect();
-    let fast = fir.zero_phase(&signal);
-    assert!(largest_difference(&fast[15..signal.len() - 15], &direct) < 1e-12);
-    for len in 0..40 {
-        let constant = vec![2.0; len];
-        assert!(largest_difference(&fir.zero_phase(&constant), &constant) < 1e-12);
-    }
 }
 
 #[test]
@@ -68,7 +49,6 @@ fn impossible_designs_are_refused() {
     for hz in [0.0, -1.0, 180.0, f64::NAN] {
         assert!(Sos::butterworth(4, Band::LowPass(hz), 360.0).is_err());
         assert!(Sos::notch(hz, 30.0, 360.0).is_err());
-        assert!(Fir::low_pass(101, hz, 360.0).is_err());
     }
     assert!(Sos::butterworth(0, Band::LowPass(40.0), 360.0).is_err());
     assert!(Sos::butterworth(2, Band::BandPass(40.0, 1.0), 360.0).is_err());
