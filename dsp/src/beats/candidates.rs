@@ -15,6 +15,8 @@ const SMOOTHING_REACH_S: f64 = 0.06;
 const PEAK_REACH_S: f64 = 0.11;
 /// The R peak is sought this far from the envelope's peak.
 const R_REACH_S: f64 = 0.07;
+/// The top of a peak is within this share of its height.
+const TOP: f64 = 0.04;
 /// The baseline and the shape of a candidate are taken this far to either side.
 const SHAPE_REACH_S: f64 = 0.13;
 const SHAPE_POINTS: usize = 27;
@@ -219,6 +221,15 @@ impl Finder {
         };
         let first_is_r = (first.1 - baseline).abs() > 0.6 * (second.1 - baseline).abs();
         let (r, peak) = if first_is_r { first } else { second };
+        // A clipped peak is marked in the middle of its top, wherever noise puts the maximum.
+        let on_top = |i: &usize| (peak - smooth(*i)).abs() < TOP * (peak - baseline).abs();
+        let left = (centre - far..r).rev().take_while(on_top).count();
+        let right = (r + 1..=centre + far).take_while(on_top).count();
+        let r = if left + right > 2 * blur {
+            r + right / 2 - left / 2
+        } else {
+            r
+        };
         if !self.present[r] {
             return None;
         }

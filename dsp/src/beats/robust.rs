@@ -7,7 +7,13 @@ pub(crate) fn quantile(values: &mut [f64], share: f64) -> Option<f64> {
     Some(*values.select_nth_unstable_by(rank, f64::total_cmp).1)
 }
 
-/// The middle value; of two, the higher.
+/// The middle value, or the mean of the two.
 pub(crate) fn median(values: impl IntoIterator<Item = f64>) -> Option<f64> {
-    quantile(&mut Vec::from_iter(values), 0.5)
+    let mut values = Vec::from_iter(values);
+    let (upper, count) = (quantile(&mut values, 0.5)?, values.len());
+    let lower = values[..count.div_ceil(2)]
+        .iter()
+        .copied()
+        .reduce(f64::max)?;
+    Some(0.5 * (lower + upper))
 }

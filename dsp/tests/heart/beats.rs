@@ -63,6 +63,21 @@ fn a_t_wave_taller_than_r_is_no_beat() {
 }
 
 #[test]
+fn a_clipped_peak_is_marked_in_its_middle() {
+    let hiss = Synthetic::new(FS).noise(Noise::NONE.white(0.005)).stream();
+    let wave = |n: usize| {
+        (-(((n % 360) as f64 - 180.0) / 12.0).powi(2))
+            .exp()
+            .min(0.4)
+    };
+    let signal = (0..20 * 360)
+        .zip(hiss)
+        .map(|(n, s)| 3.0 * wave(n) + s.noisy - s.clean);
+    let truth = Vec::from_iter((180..20 * 360).step_by(360));
+    assert_on_time(&detect(&Vec::from_iter(signal), FS).unwrap(), &truth, FS);
+}
+
+#[test]
 fn beats_are_on_time_at_every_rate_whole_and_live() {
     for fs in [125.0, 128.0, 360.0, 1000.0, 8000.0] {
         let ecg = ecg(fs, 20.0);

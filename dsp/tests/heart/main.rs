@@ -1,3 +1,4 @@
 //! The beat detector and the default denoiser, on signals whose truth is known.
 
+mod auto;
 mod beats;

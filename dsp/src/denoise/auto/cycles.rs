@@ -16,6 +16,25 @@ const LEAST_COVER: f64 = 0.03;
 /// Where this share reaches, their mean is reliable.
 const FULL_COVER: f64 = 0.3;
 
+/// A series in which each beat adds its `value` from its P wave to its T wave, trusted or not.
+pub(super) fn around_beats(
+    beats: &[Beat],
+    rate: f64,
+    len: usize,
+    value: impl Fn(&Beat) -> f64,
+) -> Vec<f64> {
+    let mut series = vec![0.0; len];
+    for beat in beats {
+        let value = value(beat);
+        let [first, end] = [-BEFORE_S, AFTER_S].map(|t| len.min(((beat.time + t) * rate) as usize));
+        for (i, sum) in (first..).zip(&mut series[first..end]) {
+            let t = i as f64 / rate - beat.time;
+            *sum += value * ramp(t, -0.3, -0.05) * ramp(t, 0.7, 0.35);
+        }
+    }
+    series
+}
+
 /// The rows of a window's beats, for series of one rate.
 pub(super) struct Cycles<'a> {
     beats: &'a [Beat],

@@ -1,7 +1,7 @@
 //! What the default method tells about a recording.
 
+use super::level::LEVEL_HZ;
 use super::mains::Hum;
-use super::noise::LEVEL_HZ;
 use super::series::dot;
 use super::window::Cleaned;
 use crate::denoise::stream::Window;

@@ -66,12 +66,25 @@ impl Frame {
         let level = |(i, x): (usize, &f64)| x - first - slope * (i as f64 - 0.5 * end as f64);
         let mut circle = Vec::with_capacity(self.size);
         circle.extend(signal.iter().enumerate().map(level));
-        let mirrored = |i: usize| {
-            let i = i % (2 * self.len);
+        self.transform(circle, |i| {
+            let i = i.rem_euclid(2 * self.len as isize) as usize;
             i.min(2 * self.len - 1 - i)
-        };
+        })
+    }
+
+    /// The spectrum of a `signal` whose first and last `periods` samples repeat beyond its ends.
+    pub fn periodic_spectrum(&self, signal: &[f64], periods: [usize; 2]) -> Vec<Complex> {
+        let [first, last] = periods.map(|period| period.clamp(1, self.len));
+        self.transform(signal.to_vec(), |i| match usize::try_from(i) {
+            Ok(i) => self.len - last + (i - self.len) % last,
+            Err(_) => i.rem_euclid(first as isize) as usize,
+        })
+    }
+
+    /// Pads `circle` and transforms it. `source` names the sample that stands for one outside.
+    fn transform(&self, mut circle: Vec<f64>, source: impl Fn(isize) -> usize) -> Vec<Complex> {
         for i in self.len..self.size {
-            let (from, to) = (circle[mirrored(i)], circle[mirrored(self.size - 1 - i)]);
+            let [from, to] = [0, self.size].map(|turn| circle[source(i as isize - turn as isize)]);
             circle.push(from + (to - from) * ramp(i as f64, self.len as f64, self.size as f64));
         }
         let plan = REAL.with_borrow_mut(|planner| planner.plan_fft_forward(self.size));

@@ -27,6 +27,8 @@ const LEAST_WEIGHT: f64 = 0.02;
 /// Between these likenesses to its kin, a beat goes from alone to fully explained.
 const ALONE: f64 = 0.7;
 const EXPLAINED: f64 = 0.85;
+/// With no more kin than this, a beat is as good as alone.
+const FEW_KIN: f64 = 2.0;
 /// The share of the pilot's power by which beats are expected to differ.
 const SPREAD: f64 = 0.1;
 
@@ -45,6 +47,11 @@ impl Beat {
     /// The share of one beat's noise that is left in the mean of its kin.
     pub fn kin_noise(&self) -> f64 {
         self.kin.iter().map(|(_, weight)| weight * weight).sum()
+    }
+
+    /// From 0 for a beat with many good kin to 1 for one with few or none.
+    pub fn loneliness(&self) -> f64 {
+        ramp(self.kin_noise(), 0.0, 1.0 / FEW_KIN).max(1.0 - self.trust)
     }
 }
 

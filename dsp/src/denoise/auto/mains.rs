@@ -6,6 +6,7 @@
 use super::fourier::{Complex, Frame, Slice};
 use super::series::{TINY, add_scaled, mean, ramp, smooth, smooth_weighted, zip_with};
 use crate::beats::robust::median;
+use crate::filter::alias;
 use std::f64::consts::TAU;
 
 /// A harmonic is seen through a band this wide to either side, so that a QRS complex stays short.
@@ -36,11 +37,6 @@ pub(super) struct Hum {
 pub(super) fn is_separable(hz: f64, fs: f64) -> bool {
     let alias = alias(hz, fs);
     alias >= LOWEST_ALIAS_HZ && fs - 2.0 * alias >= 2.0 * SEARCH_HZ
-}
-
-/// Where `hz` appears in a signal sampled at `fs`.
-pub(super) fn alias(hz: f64, fs: f64) -> f64 {
-    (hz - fs * (hz / fs).round()).abs()
 }
 
 /// Subtracts the hum near each of `nominal_hz` from `signal`, and returns the strongest.

@@ -3,15 +3,18 @@
 
 mod bands;
 mod cycles;
+mod fibrillation;
 mod findings;
 mod fourier;
 mod kin;
+mod level;
 mod mains;
 mod noise;
 mod pilot;
 mod series;
 mod split;
 mod trend;
+mod variation;
 mod wiener;
 mod window;
 
@@ -19,6 +22,7 @@ pub use findings::Findings;
 
 use super::stream::{BlockMethod, Blocked, BoxedStage, Layout, Window};
 use super::{Report, Settings};
+use crate::filter;
 use findings::Tally;
 
 const MAINS_HZ: [f64; 2] = [50.0, 60.0];
@@ -43,7 +47,7 @@ pub(super) fn stage(settings: &Settings, fs: f64) -> BoxedStage {
 fn layout(fs: f64, live: bool) -> Layout {
     let samples = |seconds: f64| (seconds * fs) as usize;
     if !live {
-        return Layout::overlapped(samples((4e5 / fs).clamp(12.0, 100.0)), samples(12.0));
+        return Layout::overlapped(samples((4e5 / fs).clamp(12.0, 120.0)), samples(12.0));
     }
     Layout {
         before: samples((4e4 / fs).clamp(12.0, 45.0)),
@@ -74,7 +78,7 @@ impl BlockMethod for Auto {
     fn report(&self, report: &mut Report) {
         let fs = self.fs;
         for &hz in self.mains_hz.iter() {
-            let alias = mains::alias(hz, fs);
+            let alias = filter::alias(hz, fs);
             if !mains::is_separable(hz, fs) {
                 report.notices.push(format!(
                     "hum at {hz} Hz cannot be tracked at a rate of {fs} Hz, and is treated like other noise"

@@ -12,7 +12,7 @@ use crate::beats::robust::median;
 /// Slower parts of the first residue are baseline, and stay out of the second pilot.
 const BASELINE_HZ: f64 = 0.4;
 /// A stretch counts in the mean inversely to its noise over this time to either side.
-const NOISE_REACH_S: f64 = 0.7;
+const NOISE_REACH_S: f64 = 1.1;
 
 /// The first pilot, on a baseline of running medians.
 pub(super) fn rough(signal: &[f64], fs: f64, beats: &[Beat]) -> Vec<f64> {

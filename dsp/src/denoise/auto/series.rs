@@ -1,5 +1,6 @@
 //! Smoothing and interpolation of evenly spaced values.
 
+pub(super) use crate::denoise::measures::mean;
 use std::ops::{Add, Mul, Sub};
 
 /// A real or a complex number.
@@ -68,6 +69,11 @@ pub(super) fn resample<T: Value>(values: &[T], step: f64, len: usize) -> Vec<T> 
         .collect()
 }
 
+/// [`resample`] to a lower rate, with each value a mean over its step.
+pub(super) fn coarsen(values: &[f64], step: f64, len: usize) -> Vec<f64> {
+    resample(&smooth(values, step), step, len)
+}
+
 /// `len` values from the fractional index `from` on, by a windowed sinc. Outside there are zeros.
 pub(super) fn excerpt(values: &[f64], from: f64, len: usize) -> Vec<f64> {
     const REACH: isize = 4;
@@ -111,11 +117,6 @@ pub(super) fn dot(a: &[f64], b: &[f64]) -> f64 {
     }
     let rest = a_rest.iter().zip(b_rest).map(|(a, b)| a * b);
     rest.chain(sums).sum()
-}
-
-/// Zero for no values.
-pub(super) fn mean(values: &[f64]) -> f64 {
-    values.iter().sum::<f64>() / values.len().max(1) as f64
 }
 
 /// Rises smoothly from 0 at `from` to 1 at `to`.

@@ -2,7 +2,11 @@
 
 use super::bands::Band;
 use super::fourier::{Complex, Frame};
+use super::kin::Beat;
 use super::series::{smooth, zip_with};
+
+/// The beats at each end that the pilot repeats beyond it.
+const REPEATED_BEATS: usize = 4;
 
 pub(super) struct Split<'a> {
     pub residue_spectrum: Vec<Complex>,
@@ -20,9 +24,15 @@ pub(super) struct Part<'a> {
 }
 
 impl<'a> Split<'a> {
-    pub fn new(frame: &Frame, bands: &'a [Band], signal: &[f64], pilot: &[f64]) -> Self {
+    pub fn new(
+        frame: &Frame,
+        bands: &'a [Band],
+        signal: &[f64],
+        pilot: &[f64],
+        beats: &[Beat],
+    ) -> Self {
         let residue_spectrum = frame.spectrum(&zip_with(signal, pilot, |all, pilot| all - pilot));
-        let pilot_spectrum = frame.spectrum(pilot);
+        let pilot_spectrum = pilot_spectrum(frame, pilot, beats);
         let part = |band: &'a Band| {
             let pilot = band.analyse(frame, &pilot_spectrum);
             let residue = band.analyse(frame, &residue_spectrum);
@@ -39,4 +49,14 @@ impl<'a> Split<'a> {
             residue_spectrum,
         }
     }
+}
+
+/// A mirror would break the rhythm at each end, and that would tilt the baseline there.
+fn pilot_spectrum(frame: &Frame, pilot: &[f64], beats: &[Beat]) -> Vec<Complex> {
+    let count = REPEATED_BEATS.min(beats.len().saturating_sub(1));
+    if count == 0 {
+        return frame.spectrum(pilot);
+    }
+    let period = |k: usize| ((beats[k + count].time - beats[k].time) * frame.fs).round() as usize;
+    frame.periodic_spectrum(pilot, [0, beats.len() - 1 - count].map(period))
 }

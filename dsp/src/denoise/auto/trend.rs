@@ -11,18 +11,16 @@ use super::series::{TINY, add_scaled, dot, ramp, resample, smooth, zip_with};
 const LOW_HZ: f64 = 0.5;
 const HIGH_HZ: f64 = 12.0;
 const ROW_HZ: f64 = 60.0;
-/// The beats in a run to one side, or to each side for alternation.
-const SHORT_RUN: usize = 10;
-const LONG_RUN: usize = 32;
-const ALTERNATION_RUN: usize = 40;
+/// The beats in a run to one side, and the significance that its mean needs. That of a long run
+/// holds so little noise that it needs hardly any.
+const RUNS: [(usize, f64); 3] = [(32, 0.9), (10, 1.3), (5, 2.2)];
+/// The same for alternation, which is sought to both sides.
+const ALTERNATION: (usize, f64) = (40, 1.6);
 const SHORTEST_RUN: usize = 4;
-/// A mean counts from about this many times the power that chance gives it over `TEST_REACH_S`.
-/// That of a long run holds so little noise that it needs hardly any test.
-const SIGNIFICANT: f64 = 1.6;
-const LONG_SIGNIFICANT: f64 = 0.9;
+/// Significance is the power of a mean over what chance gives it, in this time to either side.
 const TEST_REACH_S: f64 = 0.25;
 /// How sharply a beat sides with the run that it is closer to.
-const SIDING: f64 = 4.0;
+const SIDING: f64 = 12.0;
 
 /// What `pilot` lacks of the changes in `signal`.
 pub(super) fn changes(frame: &Frame, signal: &[f64], pilot: &[f64], beats: &[Beat]) -> Vec<f64> {
@@ -40,15 +38,14 @@ pub(super) fn changes(frame: &Frame, signal: &[f64], pilot: &[f64], beats: &[Bea
         rate,
     };
     let mut changes = vec![vec![0.0; rows.values.first().map_or(0, Vec::len)]; beats.len()];
-    let searches: [Search; 3] = [
-        |rows, k, kin| rows.alternation(k, kin),
-        |rows, k, kin| rows.run(k, kin, LONG_RUN, LONG_SIGNIFICANT),
-        |rows, k, kin| rows.run(k, kin, SHORT_RUN, SIGNIFICANT),
-    ];
     let kin = |beat: &Beat| Vec::from_iter(beat.kin.iter().map(|&(other, _)| other));
     let kin = Vec::from_iter(beats.iter().map(kin));
-    for search in searches {
-        let found = Vec::from_iter(kin.iter().enumerate().map(|(k, kin)| search(&rows, k, kin)));
+    for run in std::iter::once(None).chain(RUNS.map(Some)) {
+        let search = |(k, kin): (usize, &Vec<usize>)| match run {
+            Some((count, significant)) => rows.run(k, kin, count, significant),
+            None => rows.alternation(k, kin),
+        };
+        let found = Vec::from_iter(kin.iter().enumerate().map(search));
         for ((found, row), change) in found.iter().zip(&mut rows.values).zip(&mut changes) {
             add_scaled(row, found, -1.0);
             add_scaled(change, found, 1.0);
@@ -58,9 +55,6 @@ pub(super) fn changes(frame: &Frame, signal: &[f64], pilot: &[f64], beats: &[Bea
     let changes = resample(&changes, 1.0 / stride, frame.len);
     smooth(&changes, 0.5 * stride)
 }
-
-/// Gives the change in a beat from the beat's index and those of its kin.
-type Search = fn(&Rows, usize, &[usize]) -> Vec<f64>;
 
 struct Rows {
     values: Vec<Vec<f64>>,
@@ -86,13 +80,14 @@ impl Rows {
     }
 
     fn alternation(&self, k: usize, kin: &[usize]) -> Vec<f64> {
-        let near = kin.iter().filter(|m| m.abs_diff(k) <= ALTERNATION_RUN);
+        let (count, significant) = ALTERNATION;
+        let near = kin.iter().filter(|m| m.abs_diff(k) <= count);
         let (same, other): (Vec<usize>, Vec<usize>) = near.partition(|&&m| m % 2 == k % 2);
         // Kin of one parity have the alternation in their mean already.
         let pairs = same.iter().zip(&other);
         self.mean(
             pairs.flat_map(|(&a, &b)| [(a, 1.0), (b, -1.0)]),
-            SIGNIFICANT,
+            significant,
         )
     }
 

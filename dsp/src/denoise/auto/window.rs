@@ -6,14 +6,14 @@ use super::mains::{self, Hum};
 use super::noise::Noise;
 use super::series::zip_with;
 use super::split::Split;
-use super::{kin, pilot, trend, wiener};
+use super::{kin, pilot, trend, variation, wiener};
 use crate::beats::{self, robust::median};
 
 /// A cleaned window, in the unit of the input.
 pub(super) struct Cleaned {
     pub signal: Vec<f64>,
     pub hum: Option<Hum>,
-    /// The power of the noise, at [`super::noise::LEVEL_HZ`].
+    /// The power of the noise, at [`super::level::LEVEL_HZ`].
     pub noise: Vec<f64>,
     /// The power of the heart's signal, at the same rate.
     pub heart: Vec<f64>,
@@ -34,15 +34,16 @@ pub(super) fn clean(samples: &[f64], fs: f64, mains_hz: &[f64]) -> Cleaned {
 
     // The first pilot shows the noise, and the noise shows how to choose the kin of the second.
     let rough = pilot::rough(&signal, fs, &beats);
-    let split = Split::new(&frame, &bands, &signal, &rough);
+    let split = Split::new(&frame, &bands, &signal, &rough, &beats);
     kin::refine(&mut beats, &frame, &spectrum, &split);
     let pilot = pilot::refined(&frame, &split, &rough, &beats);
     let changes = trend::changes(&frame, &signal, &pilot, &beats);
     let pilot = zip_with(&pilot, &changes, |usual, change| usual + change);
 
-    let split = Split::new(&frame, &bands, &signal, &pilot);
+    let split = Split::new(&frame, &bands, &signal, &pilot, &beats);
     let noise = Noise::of(&frame, &split, &beats);
-    let signal = wiener::filter(&frame, &split, &noise);
+    let variation = variation::expected(&split, &noise, &beats);
+    let signal = wiener::filter(&frame, &split, &noise, &variation);
 
     let scaled = |values: Vec<f64>, by: f64| values.into_iter().map(|x| x * by).collect();
     Cleaned {

@@ -13,7 +13,7 @@ pub struct MethodArgs {
     /// How to clean [default: auto, or for a capture the method that it was made with]
     #[arg(long, short, value_parser = method_parser(), ignore_case = true)]
     method: Option<Method>,
-    /// Mains frequency, 50 or 60. Methods that leave hum alone gain a notch there
+    /// Mains frequency, which auto finds by itself if it is 50 or 60. Methods that leave hum alone gain a notch there
     #[arg(long, value_name = "HZ", value_parser = positive)]
     mains: Option<f64>,
     /// Daubechies wavelet, such as db4 [default: the paper's]
