@@ -12,6 +12,7 @@ DAY = 24 * 3600 * FS
 BYTES_PER_FRAME = 3
 MEMORY_LIMIT_MB = 200
 LENGTH_COST_LIMIT = 11
+LEAST_AUTO_SPEED = 1000
 
 
 def repeated(bench: Bench, name: str, frames: int) -> Path:
@@ -49,6 +50,8 @@ def measure(bench: Bench) -> Iterator[Row]:
         if method == "hybrid":
             peer = "NeuroKit2 `ecg_clean` and `ecg_peaks`"
             yield Row(work, whole.cpu_s, peer, neurokit_seconds(day), "CPU s", 1)
+        else:
+            yield Row(work, whole.cpu_s, "real time", DAY / FS, "CPU s", LEAST_AUTO_SPEED)
         yield Row(f"{work}, memory", whole.peak_mb, "the limit", MEMORY_LIMIT_MB, "MB", 1)
         allowed = LENGTH_COST_LIMIT * denoise(bench, tenth, method, repeats=2).cpu_s
         yield Row(work, whole.cpu_s, f"{LENGTH_COST_LIMIT} times 2.4 h", allowed, "CPU s", 1)

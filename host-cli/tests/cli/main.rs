@@ -1,5 +1,6 @@
 //! The commands, run as a user runs them.
 
+mod auto;
 mod awkward;
 #[cfg(unix)]
 mod background;

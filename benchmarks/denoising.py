@@ -1,0 +1,107 @@
+"""Every denoising method and the peers, on records with known noise."""
+
+import sys
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+
+import numpy as np
+from denoising_peers import PEERS
+from harness import Bench
+from stress import NOISE, OTHER_RECORDS, Condition, Samples, Trial, trials
+
+COLUMNS = (*NOISE, "clean", "ectopic")
+TARGETS_DB = (12, 12, 8, 18, 22, 12, 30, 20)
+METHODS = (
+    "auto",
+    "hybrid",
+    "zago-emd",
+    "zago-wavelet",
+    "kozlova",
+    "perez",
+    "butterworth",
+    "afs-modified",
+    "afs-recursive",
+    "universal-hard",
+    "universal-soft",
+)
+CONDITIONS = {
+    "0 dB": Condition(snr_db=0),
+    "18 dB": Condition(snr_db=18),
+    "250 Hz": Condition(fs=250),
+    "500 Hz": Condition(fs=500),
+    "1000 Hz": Condition(fs=1000),
+    "14 other records": Condition(records=OTHER_RECORDS),
+}
+
+
+def clean(bench: Bench, signals: Sequence[Samples], fs: int, method: str) -> list[Samples]:
+    """What `denoise` makes of each signal."""
+    files = [bench.scratch / f"{n}.npy" for n in range(len(signals))]
+    for file, samples in zip(files, signals):
+        np.save(file, samples)
+    folder = bench.scratch / "clean"
+    flags = ["--fs", fs, "--unit", "mV", "--method", method, "--format", "npy", "--force"]
+    bench.cardiosift("denoise", *files, "-o", f"{folder}/", *flags)
+    return [np.load(folder / file.name).ravel() for file in files]
+
+
+def figures(cases: Sequence[Trial], results: Iterable[Samples]) -> list[float]:
+    """The mean over the records of each column, in dB."""
+    ratios = defaultdict(list)
+    for case, result in zip(cases, results, strict=True):
+        error = (result - case.truth) ** 2
+        against = case.truth if case.kind == "clean" else case.noisy - case.truth
+        ratios[case.kind].append(np.sum(against**2) / np.sum(error))
+        if case.kind == "mix" and case.ectopic.any():
+            near = case.ectopic
+            ratios["ectopic"].append(np.sum(case.truth[near] ** 2) / np.sum(error[near]))
+    return [10 * float(np.mean(np.log10(ratios[column]))) for column in COLUMNS]
+
+
+def of_method(bench: Bench, cases: Sequence[Trial], fs: int, method: str) -> list[float]:
+    return figures(cases, clean(bench, [case.noisy for case in cases], fs, method))
+
+
+def of_peers(cases: Sequence[Trial], fs: int) -> dict[str, list[float]]:
+    return {
+        name: figures(cases, (peer(case.noisy, fs) for case in cases))
+        for name, peer in PEERS.items()
+    }
+
+
+def heading() -> Iterator[str]:
+    yield f"| | {' | '.join(COLUMNS)} |"
+    yield "|---|" + "--:|" * len(COLUMNS)
+
+
+def row(name: str, values: Iterable[float]) -> str:
+    return f"| {name} | {' | '.join(f'{value:z.1f}' for value in values)} |"
+
+
+def targets(bench: Bench) -> Iterator[str]:
+    """Ends the program with an error if the default method misses one."""
+    usual = Condition()
+    reached = of_method(bench, list(trials(bench.data, usual)), usual.fs, "auto")
+    yield from heading()
+    yield row("`auto`", reached)
+    yield row("target", TARGETS_DB)
+    if missed := [name for name, db, least in zip(COLUMNS, reached, TARGETS_DB) if not db >= least]:
+        sys.exit(f"missed: {', '.join(missed)}")
+
+
+def methods(bench: Bench) -> Iterator[str]:
+    usual = Condition()
+    cases = list(trials(bench.data, usual))
+    yield from heading()
+    for method in METHODS:
+        yield row(f"`{method}`", of_method(bench, cases, usual.fs, method))
+    for name, values in of_peers(cases, usual.fs).items():
+        yield row(name, values)
+
+
+def conditions(bench: Bench) -> Iterator[str]:
+    yield from heading()
+    for name, condition in CONDITIONS.items():
+        cases = list(trials(bench.data, condition))
+        yield row(f"{name}: `auto`", of_method(bench, cases, condition.fs, "auto"))
+        yield row("best peer", map(max, *of_peers(cases, condition.fs).values()))
