@@ -30,9 +30,11 @@ def speed(bench: Bench) -> Iterator[Row]:
         ("reading it", table, ",", "."),
         ("reading it with decimal commas", german, ";", ","),
     ]:
-        reading = least_cpu(bench, "convert", path, "-o", array, "--force")
         theirs = cpu_seconds(partial(pd.read_csv, path, sep=separator, decimal=decimal))
-        yield Row(work, reading, "pandas `read_csv`", theirs, "CPU s", 1)
+        reading = least_cpu(bench, "info", path)
+        yield Row(f"{work}, by `info`", reading, "pandas `read_csv`", theirs, "CPU s", 1)
+        converting = least_cpu(bench, "convert", path, "-o", array, "--force")
+        yield Row(f"{work} and writing `.npy`", converting, "pandas `read_csv`", theirs, "CPU s")
 
 
 def memory(bench: Bench) -> Iterator[Row]:

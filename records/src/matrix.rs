@@ -52,7 +52,7 @@ impl Element {
     };
 
     /// The value at the start of `bytes`; NaN if it is not finite.
-    #[inline]
+    #[inline(always)]
     pub fn value(self, bytes: &[u8]) -> f64 {
         let bits = match (bytes.first_chunk(), self.bytes, self.big_endian) {
             (Some(&word), 8, false) => u64::from_le_bytes(word),
@@ -293,11 +293,13 @@ impl Matrix {
                 } else {
                     0
                 };
-                let values = self
-                    .bytes
-                    .chunks_exact(stride * element.bytes)
-                    .map(|frame| element.value(&frame[at..]));
+                let frames = self.bytes.chunks_exact(stride * element.bytes);
+                let values = frames.clone().map(|frame| element.value(&frame[at..]));
                 match self.calibrations.get(column) {
+                    // All text comes this way, and a constant element compiles to a plain load.
+                    None if element == Element::NATIVE_F64 => {
+                        samples.extend(frames.map(|frame| Element::NATIVE_F64.value(&frame[at..])))
+                    }
                     None => samples.extend(values),
                     Some(&Calibration {
                         gain,

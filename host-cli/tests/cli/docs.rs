@@ -93,7 +93,10 @@ impl Reader {
         let folder = Sandbox::new();
         symlink(data(""), folder.path("data")).unwrap();
         for name in PROGRAMMERS.map(|name| format!("bin/{name}")) {
-            folder.write(&name, "#!/bin/sh\nfor last; do :; done\ntest -s \"$last\"\n");
+            folder.write(
+                &name,
+                "#!/bin/sh\nfor last; do :; done\ntest -s \"$last\"\n",
+            );
             std::fs::set_permissions(folder.path(&name), PermissionsExt::from_mode(0o755)).unwrap();
         }
         let program = env!("CARGO_BIN_EXE_cardiosift");
@@ -136,7 +139,10 @@ impl Reader {
             self.running.push(board);
         } else if line.contains("--view") && !line.contains("--seconds") {
             let mut stream = Background::start(self.shell(line));
-            assert!(comes_true(|| stream.stderr().contains("live view")), "{line}");
+            assert!(
+                comes_true(|| stream.stderr().contains("live view")),
+                "{line}"
+            );
             stream.signal(Signal::SIGINT);
             assert_eq!(stream.status(), Some(0), "{line}: {}", stream.stderr());
         } else {

@@ -14,6 +14,8 @@ pub struct Lines<R> {
 /// A line without its end, or a part of a very long one.
 pub struct Line<'a> {
     pub bytes: &'a [u8],
+    /// `bytes` and whatever has been read after them, for parsers that look ahead.
+    pub onward: &'a [u8],
     pub number: u64,
     /// False for a part that stops after a cell, with more of the line to come.
     pub is_whole: bool,
@@ -62,6 +64,7 @@ impl<R: Read> Lines<R> {
         };
         let line = Line {
             bytes: &self.buffer[self.start..][..length],
+            onward: &self.buffer[self.start..],
             number: self.number,
             is_whole,
         };

@@ -5,6 +5,7 @@
 
 pub mod annotations;
 mod column;
+mod decimal;
 mod dialect;
 mod encoding;
 mod exporters;
@@ -50,7 +51,7 @@ pub fn open(path: &Path, head: &[u8], stream: impl Read, options: &ReadOptions) 
             return Err(lines::too_long(line.number));
         }
         if line.number >= table.first_line {
-            rows.push(line.bytes, line.number)?;
+            rows.push(&line)?;
         }
     }
     note_oddities(&rows, &mut notices);

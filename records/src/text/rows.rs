@@ -2,9 +2,10 @@
 
 use super::column::{Column, Content, Role};
 use super::dialect::{Delimiter, Dialect, is_comment};
-use super::number;
+use super::lines::Line;
 use super::stamp::Stamps;
 use super::table::is_blank;
+use super::{decimal, number};
 use crate::error::quoted;
 use crate::matrix::{self, scratch_failed};
 use crate::timeline::{Clock, Timeline};
@@ -57,8 +58,6 @@ pub struct Rows<'a> {
     salvage: bool,
     stamps: Stamps,
     values: Vec<f64>,
-    /// A line with its commas and points exchanged.
-    swapped: Vec<u8>,
     doubtful: Vec<Doubtful>,
     blank_run: Tally,
     /// The count of rows after the latest lead-off mark that had no time.
@@ -89,7 +88,6 @@ impl<'a> Rows<'a> {
             salvage,
             stamps: Stamps::default(),
             values: Vec::new(),
-            swapped: Vec::new(),
             doubtful: Vec::new(),
             blank_run: Tally::default(),
             lead_off_end: None,
@@ -104,14 +102,10 @@ impl<'a> Rows<'a> {
     }
 
     #[inline]
-    pub fn push(&mut self, bytes: &[u8], line: u64) -> Result<()> {
-        let time = match self.dialect.decimal {
-            b'.' => self.parse_plain(bytes),
-            _ => self.parse_with_commas(bytes),
-        };
-        match time.filter(|_| self.doubtful.is_empty()) {
-            Some(time) => self.commit(time, line),
-            None => self.push_any(&String::from_utf8_lossy(bytes), line),
+    pub fn push(&mut self, line: &Line) -> Result<()> {
+        match self.parse_plain(line).filter(|_| self.doubtful.is_empty()) {
+            Some(time) => self.commit(time, line.number),
+            None => self.push_any(&String::from_utf8_lossy(line.bytes), line.number),
         }
     }
 
@@ -132,26 +126,12 @@ impl<'a> Rows<'a> {
         footer
     }
 
-    fn parse_with_commas(&mut self, bytes: &[u8]) -> Option<f64> {
-        if self.dialect.delimiter == Delimiter::Byte(b',') {
-            return None;
-        }
-        let mut swapped = std::mem::take(&mut self.swapped);
-        swapped.clear();
-        swapped.extend(bytes.iter().map(|&byte| match byte {
-            b',' => b'.',
-            b'.' => b',',
-            other => other,
-        }));
-        let time = self.parse_plain(&swapped);
-        self.swapped = swapped;
-        time
-    }
-
     /// Reads the usual row, of plain numbers, without splitting it first. Returns its time.
     #[inline]
-    fn parse_plain(&mut self, mut rest: &[u8]) -> Option<f64> {
+    fn parse_plain(&mut self, line: &Line) -> Option<f64> {
+        let (mut rest, mark) = (line.bytes, self.dialect.decimal);
         let delimiter = match self.dialect.delimiter {
+            Delimiter::Byte(byte) if byte == mark => return None,
             Delimiter::Byte(byte) => byte,
             Delimiter::Space | Delimiter::None => b' ',
             Delimiter::CommaSpace => return None,
@@ -176,9 +156,9 @@ impl<'a> Rows<'a> {
                 }
                 continue;
             }
-            let (value, length) = fast_float2::parse_partial::<f64, _>(rest)
-                .ok()
-                .filter(|(value, _)| value.is_finite())?;
+            let onward = &line.onward[line.bytes.len() - rest.len()..];
+            let (value, length) =
+                decimal::short(onward, mark).or_else(|| number::leading(rest, mark, delimiter))?;
             rest = &rest[length..];
             match role {
                 Role::Signal => self.values.push(value),
@@ -374,7 +354,9 @@ impl<'a> Rows<'a> {
             timeline.push(self.count, line, time)?;
         }
         for (findings, &value) in self.findings.iter_mut().zip(&self.values) {
-            findings.has_fraction |= value != value as i64 as f64 && !value.is_nan();
+            if !findings.has_fraction {
+                findings.has_fraction = value != value as i64 as f64 && !value.is_nan();
+            }
             self.store
                 .write_all(&value.to_ne_bytes())
                 .map_err(scratch_failed)?;
