@@ -6,10 +6,10 @@ from pathlib import Path
 
 import neurokit2
 import numpy as np
-import sleepecg
 import wfdb
 from harness import Bench
 from numpy.typing import NDArray
+from sleepecg.heartbeats import detect_heartbeats
 from stress import OTHER_RECORDS, QUIET_RECORDS, Samples
 from wfdb.processing import compare_annotations
 
@@ -75,7 +75,7 @@ def detectors(bench: Bench) -> dict[str, Callable[[Samples, int], Beats]]:
         _, found = neurokit2.ecg_peaks(neurokit2.ecg_clean(samples, fs), fs)
         return np.asarray(found["ECG_R_Peaks"])
 
-    return {"cardiosift": cardiosift, "sleepecg": sleepecg.detect_heartbeats, "NeuroKit2": neurokit}
+    return {"cardiosift": cardiosift, "sleepecg": detect_heartbeats, "NeuroKit2": neurokit}
 
 
 def cells(leads: list[Lead], detect: Callable[[Samples, int], Beats]) -> str:

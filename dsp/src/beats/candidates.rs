@@ -3,6 +3,7 @@
 //! All filters are finite and symmetric in time, so their delay is exact and an artefact of any
 //! size is forgotten a fraction of a second later.
 
+use super::Detector;
 use super::robust::median;
 use std::collections::VecDeque;
 
@@ -93,6 +94,8 @@ pub(super) struct Finder {
     envelope: Recent,
     /// Taken from each sample, so that the signal goes on after a gap where it stopped.
     offset: f64,
+    /// The length of the gap so far. Before the first sample it has no end.
+    missing: usize,
     count: usize,
 }
 
@@ -125,6 +128,7 @@ impl Finder {
             smoothing,
             peak_reach,
             offset: 0.0,
+            missing: usize::MAX,
             count: 0,
         }
     }
@@ -169,14 +173,33 @@ impl Finder {
         let held = self.signal.last(1)[0];
         // The bound keeps squares finite.
         let present = sample.abs() < 1e100;
-        if present && self.present.back() == Some(&false) {
-            self.offset = sample - held;
+        if !present {
+            self.missing = self.missing.saturating_add(1);
+        } else if self.missing as f64 > Detector::LONGEST_BRIDGE_S * self.fs {
+            (self.offset, self.missing) = (sample - held, 0);
+        } else if self.missing > 0 {
+            self.bridge(sample - self.offset - held);
         }
         let bridged = if present { sample - self.offset } else { held };
         self.signal.push(bridged);
         self.present.pop_front();
         self.present.push_back(present);
         self.count += 1;
+    }
+
+    /// Turns the held samples of a short gap into a line, before the filter's centre reaches them.
+    fn bridge(&mut self, rise: f64) {
+        let count = std::mem::take(&mut self.missing);
+        let held = self
+            .signal
+            .values
+            .iter_mut()
+            .rev()
+            .zip(self.present.iter_mut().rev());
+        for (step, (value, present)) in (1..=count).rev().zip(held) {
+            *value += rise * step as f64 / (count + 1) as f64;
+            *present = true;
+        }
     }
 
     fn band_energy(&self) -> f64 {

@@ -17,6 +17,8 @@ const REFRACTORY_S: f64 = 0.21;
 const P_WAVE_S: f64 = 0.32;
 /// A T wave comes at most this long after its beat.
 const T_WAVE_S: f64 = 0.42;
+/// One that rivals its beat in height comes sooner.
+const TALL_T_WAVE_S: f64 = 0.36;
 /// A peak from which the signal returns by less than this share is a step of the baseline.
 const STEP_RETURN: f64 = 0.1;
 
@@ -142,7 +144,9 @@ impl Judge {
     fn trails_last_beat(&self, c: &Candidate) -> bool {
         self.beats.back().is_some_and(|beat| {
             let since = c.time - beat.time;
-            let blunt = c.height < 0.6 * beat.height && c.sharpness < 0.7 * beat.sharpness;
+            let (height, sharpness) = (c.height / beat.height, c.sharpness / beat.sharpness);
+            let tall = since < TALL_T_WAVE_S && height < 1.0 && sharpness < 0.62;
+            let blunt = tall || height < 0.6 && sharpness < 0.7;
             since < REFRACTORY_S || c.index <= beat.index || since < T_WAVE_S && blunt
         })
     }

@@ -1,7 +1,8 @@
 //! Finds heartbeats in one lead, live or in a whole record, and scores them against a reference.
 //!
 //! A beat is marked on its R peak, or on the deepest point of a complex that points down. Gain,
-//! offset and polarity do not matter. Samples that are not finite are gaps, and hold no beat.
+//! offset and polarity do not matter. Samples that are not finite are gaps, and only
+//! one that is short enough to bridge can hold a beat.
 //!
 //! ```
 //! use cardiosift_dsp::{beats, synthetic::{Noise, Synthetic}};
@@ -37,6 +38,9 @@ pub struct Detector {
 impl Detector {
     /// A beat is reported at most this many seconds after its R peak.
     pub const DELAY_S: f64 = 2.5;
+
+    /// A gap of up to this many seconds is bridged by a line. A longer one may hide a beat.
+    pub const LONGEST_BRIDGE_S: f64 = 0.05;
 
     /// A detector for a signal sampled at `fs` Hz, from 50 Hz to 1 MHz.
     pub fn new(fs: f64) -> Result<Self, Error> {

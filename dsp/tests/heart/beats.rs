@@ -46,7 +46,9 @@ fn half_an_hour_of_weak_noise_has_no_beats_and_hides_none_after_it() {
 
 #[test]
 fn a_t_wave_taller_than_r_is_no_beat() {
-    let shapes: [fn(f64) -> f64; 3] = [
+    let shapes: [fn(f64) -> f64; 5] = [
+        |x| (-0.5 * (6.0 * x).powi(2)).exp(),
+        |x| (-0.5 * (5.0 * x).powi(2)).exp(),
         |x| (PI * x).cos(),
         |x| (PI * x).cos().powi(2),
         |x| 1.0 - 2.0 * x.abs(),
@@ -158,6 +160,17 @@ fn a_gap_holds_no_beat_and_its_edges_make_none() {
     ecg.noisy[ecg.beats[20] + 100] = f64::INFINITY;
     ecg.beats.retain(|beat| !gap.contains(beat));
     assert_on_time(&detect(&ecg.noisy, FS).unwrap(), &ecg.beats, FS);
+}
+
+#[test]
+fn scattered_missing_samples_cost_no_beat() {
+    let mut random = fastrand::Rng::with_seed(1);
+    for (fs, share) in [(128.0, 0.02), (250.0, 0.05), (1000.0, 0.2)] {
+        let mut ecg = ecg(fs, 30.0);
+        let lost = ecg.noisy.iter_mut().filter(|_| random.f64() < share);
+        lost.for_each(|x| *x = f64::NAN);
+        assert_on_time(&detect(&ecg.noisy, fs).unwrap(), &ecg.beats, fs);
+    }
 }
 
 #[test]

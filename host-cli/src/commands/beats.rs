@@ -49,7 +49,7 @@ pub fn run(args: Args) -> Result<()> {
     let reference = (args.reference.as_ref())
         .map(|path| Reference::read(path, &info))
         .transpose()?;
-    let found = detect(reader, &args.file)?;
+    let (found, gaps) = detect(reader, &args.file)?;
     if found.is_empty() {
         warn(format_args!(
             "{}: no beat was found in {}",
@@ -62,7 +62,7 @@ pub fn run(args: Args) -> Result<()> {
     }
     let summary = Summary {
         beats: found.len(),
-        bpm: beats::heart_rate(&found, info.fs),
+        bpm: rate(&found, &gaps, info.fs),
         score: reference.as_ref().map(|r| r.score(&found, info.fs)),
         flutter_s: reference.map_or(0.0, |r| r.flutter_samples() as f64 / info.fs),
     };
@@ -101,17 +101,34 @@ fn check_output(path: &Path, args: &Args) -> Result<()> {
     output::check_file(path, args.force)
 }
 
-/// The beats, counted from the start of the part that is read.
-fn detect(mut reader: Reader, file: &Path) -> Result<Vec<usize>> {
+/// The beats, and a sample in each gap that may hide one, from the start of the part that is read.
+fn detect(mut reader: Reader, file: &Path) -> Result<(Vec<usize>, Vec<usize>)> {
     let mut detector = Detector::new(reader.info().fs).context(file.display().to_string())?;
     let bar = progress("finding beats", Some(reader.info().samples));
-    let mut found = Vec::new();
+    let longest_bridge = (Detector::LONGEST_BRIDGE_S * reader.info().fs) as usize;
+    let (mut found, mut gaps, mut position, mut missing) = (Vec::new(), Vec::new(), 0, 0);
     while let Some(block) = reader.next_block(PIECE)? {
         found.extend(detector.push(&block[0]));
+        for sample in &block[0] {
+            missing = if sample.is_finite() { 0 } else { missing + 1 };
+            gaps.extend((missing == longest_bridge + 1).then_some(position));
+            position += 1;
+        }
         bar.inc(block[0].len() as u64);
     }
     found.extend(detector.finish());
-    Ok(found)
+    Ok((found, gaps))
+}
+
+/// The mean rate of the intervals that span no gap.
+fn rate(found: &[usize], gaps: &[usize], fs: f64) -> Option<f64> {
+    let gaps_before = |beat: usize| gaps.partition_point(|&gap| gap < beat);
+    let whole = found
+        .windows(2)
+        .filter(|pair| gaps_before(pair[0]) == gaps_before(pair[1]));
+    let rates = Vec::from_iter(whole.filter_map(|pair| beats::heart_rate(pair, fs)));
+    let minutes: f64 = rates.iter().map(|bpm| bpm.recip()).sum();
+    (!rates.is_empty()).then(|| rates.len() as f64 / minutes)
 }
 
 fn write(path: &Path, force: bool, found: &[usize], info: &Info) -> Result<()> {

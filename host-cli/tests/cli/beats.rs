@@ -90,6 +90,20 @@ fn a_rate_needs_two_beats_and_a_flat_line_has_none() {
 }
 
 #[test]
+fn a_beat_that_a_gap_hides_does_not_lower_the_rate() {
+    let sandbox = Sandbox::new();
+    let one = Synthetic::new(360.0).heart_rate(60.0).generate(360).clean;
+    let mut signal = one.repeat(8);
+    signal[1080..1440].fill(f64::NAN);
+    signal.iter_mut().step_by(20).for_each(|x| *x = f64::NAN);
+    sandbox.write_csv("in.csv", 360.0, &[("ecg_mV", &signal)]);
+    assert_eq!(
+        sandbox.ok("beats in.csv").stdout,
+        "beats: 7, rate 60.0 bpm\n"
+    );
+}
+
+#[test]
 fn mistakes_are_named_and_cost_no_file() {
     let (sandbox, _) = with_recording(128.0);
     sandbox.ok("beats in.csv -o marks.csv");
