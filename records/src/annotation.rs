@@ -6,7 +6,7 @@ use crate::{AtomicFile, Error, Result, WriteOptions, text, wfdb};
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-const NOTE: &str = "\"";
+pub(crate) const NOTE: &str = "\"";
 const BEATS: [&str; 19] = [
     "N", "L", "R", "B", "A", "a", "J", "S", "V", "r", "F", "e", "j", "n", "E", "/", "f", "Q", "?",
 ];
@@ -32,6 +32,11 @@ pub struct Annotation {
 }
 
 impl Annotation {
+    /// The text of the note at the first sample without an electrode.
+    pub const LEAD_OFF: &str = "lead off";
+    /// The text of the note at the first sample with the electrode back.
+    pub const LEAD_ON: &str = "lead on";
+
     /// An event with a WFDB mnemonic.
     pub fn new(sample: u64, symbol: impl Into<String>) -> Self {
         Self {
@@ -101,4 +106,16 @@ pub fn write_annotations(
 /// Where a text or NumPy recording keeps its annotations.
 pub(crate) fn sidecar(recording: &Path) -> PathBuf {
     with_suffix(&recording.with_extension(""), ".annotations.csv")
+}
+
+/// Removes the annotation file of a recording that is being replaced, and returns a notice of that.
+pub(crate) fn remove_stale(path: &Path, force: bool) -> Result<Option<String>> {
+    if !force || !path.is_file() {
+        return Ok(None);
+    }
+    std::fs::remove_file(path).in_file(path)?;
+    Ok(Some(format!(
+        "removed the earlier {}, whose annotations would have passed for the new recording's",
+        path.display()
+    )))
 }

@@ -95,7 +95,7 @@ fn binary_format(head: &[u8]) -> Result<Option<Opener>> {
 }
 
 /// The header beside a signal file that describes it.
-fn owner_of(path: &Path) -> Option<PathBuf> {
+pub fn owner_of(path: &Path) -> Option<PathBuf> {
     let header = path.with_extension("hea");
     (header.is_file() && wfdb::parts(&header).iter().any(|part| part == path)).then_some(header)
 }

@@ -1,6 +1,6 @@
 //! Finding the recordings among files and folders.
 
-use crate::detect::{extension, header_of};
+use crate::detect::{extension, header_of, owner_of};
 use crate::error::InFile;
 use crate::{Error, Result, wfdb};
 use std::collections::HashSet;
@@ -34,6 +34,25 @@ pub fn find_recordings(paths: &[impl AsRef<Path>]) -> Result<Vec<PathBuf>> {
         .collect();
     found.retain(|path| seen.insert(header_of(path).unwrap_or_else(|| path.clone())));
     Ok(found)
+}
+
+/// The files from which the samples of the recording at `path` are read: for a WFDB record its
+/// header, segments and signal files. Annotation files are not among them.
+pub fn recording_files(path: impl AsRef<Path>) -> Vec<PathBuf> {
+    let path = path.as_ref();
+    let mut files = vec![path.to_owned()];
+    if let Some(header) = header_of(path).or_else(|| owner_of(path)) {
+        let parts = wfdb::parts(&header);
+        let segments = parts.iter().filter(|part| extension(part) == "hea");
+        files.extend(segments.flat_map(|segment| wfdb::parts(segment)));
+        files.extend(parts.into_iter().chain([header]));
+    } else if ["mat", "info"].contains(&extension(path).as_str()) {
+        files.extend(["mat", "info"].map(|extension| path.with_extension(extension)));
+    }
+    files.retain(|file| file.is_file());
+    files.sort();
+    files.dedup();
+    files
 }
 
 /// A recording's name without folder or extension, to name results after.

@@ -175,6 +175,10 @@ fn first_ecg(signals: &[Signal], notices: &mut Vec<String>) -> Result<usize> {
     if let Some(index) = signals.iter().position(|signal| signal.is_ecg) {
         return Ok(index);
     }
+    // The two channels that a live recording's `_clean` file has.
+    if (signals.iter().map(|signal| &signal.channel.name)).eq(["filtered", "clean"]) {
+        return Ok(1);
+    }
     let mut candidates = (0..signals.len()).filter(|&index| !signals[index].is_auxiliary);
     match (candidates.next(), candidates.next()) {
         _ if signals.len() == 1 => Ok(0),
@@ -199,5 +203,5 @@ fn listing(signals: &[Signal]) -> String {
         |(index, signal): (usize, &Signal)| format!("{index} {}", quoted(&signal.channel.name));
     let entries: Vec<_> = signals.iter().enumerate().take(SHOWN).map(entry).collect();
     let more = if signals.len() > SHOWN { ", …" } else { "" };
-    format!("{}{more}, or all", entries.join(", "))
+    format!("{}{more}", entries.join(", "))
 }

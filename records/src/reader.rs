@@ -3,7 +3,10 @@
 use crate::channel::{COUNTS, MILLIVOLTS, is_counts, millivolt_exponent};
 use crate::error::{InFile, quoted};
 use crate::source::{Opened, Signal, Source};
-use crate::{Annotation, Channel, Error, Layout, ReadOptions, Result, detect, jumps, limits};
+use crate::swing::Swing;
+use crate::{
+    Annotation, Channel, Error, Layout, ReadOptions, Result, detect, jumps, lead_off, limits,
+};
 use std::fmt;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
@@ -76,6 +79,11 @@ pub struct Reader {
     cursor: usize,
     available: usize,
     on_notice: Option<NoticeHandler>,
+    is_foreign: bool,
+    /// The stretches that are delivered as missing.
+    blanked: Vec<Range<u64>>,
+    /// For each lane, until its size has been judged.
+    swings: Vec<Option<Swing>>,
 }
 
 /// How one channel gets from the file's rate and unit to those delivered.
@@ -153,6 +161,7 @@ impl Reader {
 
         let first_frame = range.start / per_frame as u64;
         let rates = lanes.iter().map(|lane| lane.per_frame).collect();
+        let is_foreign = source.is_foreign();
         let mut source = Box::new(jumps::WithJumps::new(source, &jumps, rates));
         source.start(&picked, first_frame)?;
         let in_range = |frame: u64| (frame * per_frame as u64).clamp(range.start, range.end);
@@ -190,6 +199,9 @@ impl Reader {
             cursor: (range.start % per_frame as u64) as usize,
             available: 0,
             on_notice: None,
+            is_foreign,
+            blanked: Vec::new(),
+            swings: Vec::from_iter(info.channels.iter().map(|channel| Swing::of(channel, fs))),
             lanes,
             info,
         })
@@ -224,6 +236,7 @@ impl Reader {
                 })
                 .in_file(&self.path)?;
         }
+        let start = self.info.start + self.info.samples - self.samples_left;
         while wanted > 0 {
             if self.cursor >= self.available {
                 self.decode()
@@ -243,6 +256,10 @@ impl Reader {
             self.samples_left -= count as u64;
             wanted -= count;
         }
+        for samples in &mut block {
+            lead_off::blank(&self.blanked, start, samples);
+        }
+        self.judge_swings(&block);
         Ok(Some(block))
     }
 
@@ -269,6 +286,45 @@ impl Reader {
         Ok(annotations)
     }
 
+    /// The stretches between `from` and `to` that the annotations enclose in
+    /// [`Annotation::LEAD_OFF`] and [`Annotation::LEAD_ON`]. Other programs' EDF files have none.
+    pub fn lead_off(&mut self) -> Result<Vec<Range<u64>>> {
+        self.lead_off_within(self.info.start..self.info.start + self.info.samples)
+    }
+
+    /// From now on, delivers every lead-off as missing, with 32 samples on each side: a board
+    /// reports its electrodes once in so many.
+    pub fn blank_lead_off(&mut self) -> Result<()> {
+        self.blanked = self.lead_off_within(0..limits::SAMPLES)?;
+        self.blanked.iter_mut().for_each(lead_off::widen);
+        Ok(())
+    }
+
+    fn lead_off_within(&mut self, part: Range<u64>) -> Result<Vec<Range<u64>>> {
+        if self.is_foreign {
+            return Ok(Vec::new());
+        }
+        let annotations = self.source.annotations(self.per_frame, self.info.fs);
+        Ok(lead_off::stretches(&annotations.in_file(&self.path)?, part))
+    }
+
+    fn judge_swings(&mut self, block: &[Vec<f64>]) {
+        let known = self.info.notices.len();
+        for (swing, samples) in self.swings.iter_mut().zip(block) {
+            let judged = swing.take_if(|swing| swing.push(samples) || self.samples_left == 0);
+            self.info.notices.extend(judged.and_then(Swing::notice));
+        }
+        self.pass_on_notices(known);
+    }
+
+    fn pass_on_notices(&mut self, known: usize) {
+        if let Some(handler) = &mut self.on_notice {
+            self.info.notices[known..]
+                .iter()
+                .for_each(|notice| handler(notice));
+        }
+    }
+
     fn decode(&mut self) -> Result<()> {
         let frames = (PIECE / (self.per_frame * self.lanes.len()))
             .max(1)
@@ -277,11 +333,7 @@ impl Reader {
         let known = self.info.notices.len();
         self.source
             .read(frames, &mut self.decoded, &mut self.info.notices)?;
-        if let Some(handler) = &mut self.on_notice {
-            self.info.notices[known..]
-                .iter()
-                .for_each(|notice| handler(notice));
-        }
+        self.pass_on_notices(known);
         self.frames_left -= frames as u64;
         self.cursor -= self.available;
         self.available = frames * self.per_frame;

@@ -54,4 +54,9 @@ pub trait Source: Send {
 
     /// The recording's own annotations, counted at `per_frame` samples a frame and `fs` a second.
     fn annotations(&mut self, per_frame: usize, fs: f64) -> Result<Vec<Annotation>>;
+
+    /// Whether another program wrote the file, so that its notes may mean something else.
+    fn is_foreign(&self) -> bool {
+        false
+    }
 }

@@ -290,6 +290,10 @@ impl Source for Records {
         Ok(())
     }
 
+    fn is_foreign(&self) -> bool {
+        !self.header.is_ours
+    }
+
     fn annotations(&mut self, per_frame: usize, _: f64) -> Result<Vec<Annotation>> {
         let fs = (per_frame * self.parts) as f64 / self.header.duration;
         let (mut found, mut first, is_ours) = (Vec::new(), None, self.header.is_ours);

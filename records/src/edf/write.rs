@@ -170,9 +170,10 @@ impl Packer {
             ));
         }
         if self.out_of_range > 0 {
+            let wider = if self.header.width == 2 { ".bdf, " } else { "" };
             notices.push(format!(
-                "{} samples lay beyond the file's range and are stored as missing; .bdf, \
-                 .hea and .csv have more room",
+                "{} samples lay beyond the file's range and are stored as missing; {wider}.hea \
+                 and .csv have more room",
                 self.out_of_range
             ));
         }

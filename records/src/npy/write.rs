@@ -119,13 +119,13 @@ impl Sink for Frames {
     }
 
     fn finish(self: Box<Self>) -> Result<Vec<String>> {
-        self.sidecar.finish()?;
+        let notices = self.sidecar.finish()?;
         match self.channels {
             1 => self.array.finish(&format!("{},", self.frames), false)?,
             channels => self
                 .array
                 .finish(&format!("{channels}, {}", self.frames), true)?,
         }
-        Ok(Vec::new())
+        Ok(notices)
     }
 }

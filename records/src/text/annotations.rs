@@ -1,7 +1,7 @@
 //! Annotations as CSV, with the columns `sample,time_s,symbol,text,duration_s`.
 
 use super::write::{push_time, row, unguarded};
-use crate::error::{InFile, quoted};
+use crate::error::quoted;
 use crate::write::LiveFile;
 use crate::{Annotation, Error, Layout, Result, WriteOptions, annotation, limits};
 use std::path::{Path, PathBuf};
@@ -118,16 +118,14 @@ pub struct Sidecar {
     options: WriteOptions,
     pending: Vec<Annotation>,
     live: Option<LiveFile>,
+    removal: Option<String>,
 }
 
 impl Sidecar {
     pub fn new(recording: &Path, layout: &Layout, options: &WriteOptions) -> Result<Self> {
         let path = annotation::sidecar(recording);
-        if options.live && options.force && path.is_file() {
-            // The markers of the recording that is being replaced must not pass for the new one's.
-            std::fs::remove_file(&path).in_file(&path)?;
-        }
         Ok(Self {
+            removal: annotation::remove_stale(&path, options.live && options.force)?,
             path,
             fs: layout.fs,
             start: layout.start,
@@ -150,10 +148,18 @@ impl Sidecar {
         Ok(())
     }
 
-    pub fn finish(self) -> Result<()> {
-        match self.pending.is_empty() {
-            true => Ok(()),
-            false => crate::write_annotations(&self.path, self.fs, &self.pending, &self.options),
+    /// Returns notices.
+    pub fn finish(self) -> Result<Vec<String>> {
+        if !self.pending.is_empty() {
+            crate::write_annotations(&self.path, self.fs, &self.pending, &self.options)?;
+        } else if self.live.is_none() && self.path.is_file() {
+            // It may belong to a recording of the same name in another format, so it stays.
+            return Ok(vec![format!(
+                "{} was there before and will be read as the new file's annotations; remove it \
+                 if they do not fit",
+                self.path.display()
+            )]);
         }
+        Ok(Vec::from_iter(self.removal))
     }
 }

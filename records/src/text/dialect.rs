@@ -9,6 +9,8 @@ use std::collections::HashSet;
 /// What the Arduino serial monitor puts between its own stamp and a line.
 const ARROW: &str = " -> ";
 const SAMPLE_LINES: usize = 120;
+/// Fewer lines than these may rise or run smoothly by chance.
+const TELLING_LINES: usize = 32;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Delimiter {
@@ -126,7 +128,12 @@ impl Dialect {
             && scored.contains(&(split_at_commas, score))
         {
             let announced = columns().map(|count| count == 1);
-            let Some(is_one_column) = announced.or_else(|| commas_are_decimal(table)) else {
+            let verdict = match (announced, commas_are_decimal(table)) {
+                // A title such as `ECG` may stand above two columns.
+                (Some(true), Some(false)) if table.len() >= TELLING_LINES => None,
+                (announced, by_values) => announced.or(by_values),
+            };
+            let Some(is_one_column) = verdict else {
                 return Err(Error::unstated(
                     "a line such as 1,5 may be one number or two; say which with --decimal , or \
                      --delimiter ,",
@@ -340,7 +347,7 @@ fn commas_are_decimal(lines: &[&str]) -> Option<bool> {
         .map(|pair| (pair[1] - pair[0]).powi(2))
         .sum();
     match roughness <= 0.7 * variance {
-        _ if left.len() < 32 => None,
+        _ if left.len() < TELLING_LINES => None,
         true => (levels >= 16).then_some(false),
         false => (roughness > 1.4 * variance).then_some(true),
     }

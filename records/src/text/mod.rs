@@ -5,6 +5,7 @@
 
 pub mod annotations;
 mod column;
+mod cut;
 mod decimal;
 mod dialect;
 mod encoding;
@@ -40,11 +41,20 @@ pub const FORMAT: &str = "text";
 pub fn open(path: &Path, head: &[u8], stream: impl Read, options: &ReadOptions) -> Result<Opened> {
     let mut notices = Vec::new();
     let mut lines = Lines::new(encoding::transcode(head, stream, options, &mut notices)?)?;
-    let table = Table::find(&lines.preview(), options, &mut notices)?;
+    let preview = lines.preview();
+    let mut table = Table::find(&preview, options, &mut notices)?;
     if table.columns.is_empty() {
         return wide::open(lines, &table, options, notices);
     }
     let roles = column::roles(&table.columns, options)?;
+    if cut::starts_within_a_time(&preview, &table, &roles) {
+        notices.push(format!(
+            "line {} lacks the start of its time and was left out",
+            table.first_line
+        ));
+        table.first_line += 1;
+    }
+    drop(preview);
     let mut rows = Rows::new(table.dialect, &table.columns, &roles, options.salvage);
     while let Some(line) = lines.next()? {
         if !line.is_whole {

@@ -49,6 +49,8 @@ struct Doubtful {
     /// The cells that could not be read, by column.
     unread: Vec<(usize, String)>,
     fault: Option<Error>,
+    /// A time and nothing else: a missing sample, or at the end a line that was cut.
+    is_lone_time: bool,
 }
 
 pub struct Rows<'a> {
@@ -118,7 +120,8 @@ impl<'a> Rows<'a> {
     /// The lines that were left out at the end.
     pub fn footer(&self) -> Tally {
         let mut footer = Tally::default();
-        let has_content = |row: &&Doubtful| !row.unread.is_empty() || row.fault.is_some();
+        let has_content =
+            |row: &&Doubtful| !row.unread.is_empty() || row.fault.is_some() || row.is_lone_time;
         self.doubtful
             .iter()
             .filter(has_content)
@@ -198,6 +201,7 @@ impl<'a> Rows<'a> {
             values: Vec::with_capacity(self.findings.len()),
             unread: Vec::new(),
             fault: self.check_width(&cells, line),
+            is_lone_time: false,
         };
         for (index, (column, &role)) in self.columns.iter().zip(self.roles).enumerate() {
             let cell = cells
@@ -227,13 +231,25 @@ impl<'a> Rows<'a> {
         let is_aside =
             |(index, _): &(usize, String)| self.columns[*index].content == Content::Nothing;
         let is_sound = row.unread.iter().all(is_aside) && row.fault.is_none() && !is_bare;
+        row.is_lone_time = cells.len() == 1 && !row.time.is_nan() && self.has_more_than_time();
+        let is_held = !is_sound || row.is_lone_time;
+        if is_sound {
+            self.accept_doubtful()?;
+        }
         self.doubtful.push(row);
-        if is_sound || self.doubtful.len() > LONGEST_FOOTER {
-            std::mem::take(&mut self.doubtful)
-                .into_iter()
-                .try_for_each(|row| self.accept(row))?;
+        if !is_held || self.doubtful.len() > LONGEST_FOOTER {
+            self.accept_doubtful()?;
         }
         Ok(())
+    }
+
+    fn has_more_than_time(&self) -> bool {
+        self.columns.iter().skip(1).any(|column| column.is_dense)
+    }
+
+    fn accept_doubtful(&mut self) -> Result<()> {
+        let rows = std::mem::take(&mut self.doubtful);
+        rows.into_iter().try_for_each(|row| self.accept(row))
     }
 
     /// Whether a line takes up no time: a heading again, words where the times tell what is missing,

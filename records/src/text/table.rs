@@ -436,7 +436,14 @@ fn columns_announced(lines: &[String]) -> Option<usize> {
         if preamble.absorb(line) {
             heading = None;
         } else if !is_blank(line) && !is_comment(line) {
-            heading = Some(line.trim_end_matches(',').split(',').count());
+            let cells = Vec::from_iter(line.trim_end_matches(',').split(','));
+            let is_named =
+                |cell: &&str| Heading::parse(cell.trim()).is_technical() || names_ecg(cell);
+            // A sketch's greeting says nothing of the columns, with or without a comma.
+            let may_be_prose = line.trim().contains(' ')
+                && (cells.len() == 1 || line.contains(", "))
+                || line.trim_end().ends_with(['.', '!']);
+            heading = (!may_be_prose || cells.iter().any(is_named)).then_some(cells.len());
         }
     }
     if preamble.lead.is_some() || preamble.unit.is_some() {

@@ -180,10 +180,10 @@ impl Sink for Table {
         if let Target::Atomic(file) = &mut self.target {
             file.flush()?;
         }
-        self.sidecar.map(Sidecar::finish).transpose()?;
+        let notices = self.sidecar.map(Sidecar::finish).transpose()?;
         if let Target::Atomic(file) = self.target {
             file.commit()?;
         }
-        Ok(Vec::new())
+        Ok(notices.unwrap_or_default())
     }
 }

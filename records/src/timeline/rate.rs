@@ -10,6 +10,8 @@ const PLAUSIBLE: Range<f64> = 25.0..25_000.0;
 const UNITS: [(&str, f64); 4] = [("s", 1.0), ("ms", 1e-3), ("µs", 1e-6), ("ns", 1e-9)];
 /// The numbers that spreadsheets and MATLAB give to the days of our time.
 const SERIAL_DATES: Range<f64> = 25_000.0..800_000.0;
+/// A first time that is neither about 0 nor Unix time, as in an excerpt.
+const LATE_STARTS_S: Range<f64> = 0.05..1e8;
 
 #[derive(Default)]
 pub struct Timing {
@@ -39,6 +41,14 @@ impl Timeline {
         if let (Some(fs), Some(unit)) = (fs, unit) {
             period = 1.0 / (fs * unit);
             self.check_evenness(&pattern, period, unit, known.is_some(), notices)?;
+        }
+        let is_seconds = matches!(self.clock, Clock::Time(_)) && unit == Some(1.0);
+        if is_seconds && LATE_STARTS_S.contains(&self.origin.abs()) {
+            notices.push(format!(
+                "the times start at {} s, but results, annotations, --from and --to count from 0 \
+                 at the first sample",
+                self.origin
+            ));
         }
         let mut filled = 0u64;
         let mut jumps = Vec::new();

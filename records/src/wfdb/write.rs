@@ -2,9 +2,9 @@
 
 use super::annotations::{self, Encoder};
 use crate::channel::one_line;
-use crate::error::{InFile, quoted};
+use crate::error::quoted;
 use crate::write::{LiveFile, Scale, Sink, Spool, interleave};
-use crate::{Annotation, AtomicFile, Error, Layout, Result, WriteOptions};
+use crate::{Annotation, AtomicFile, Error, Layout, Result, WriteOptions, annotation};
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
@@ -51,7 +51,7 @@ pub fn create(path: &Path, layout: &Layout, options: &WriteOptions) -> Result<Bo
     });
     let packer = Packer::new(scales.collect(), 32);
     let file = LiveFile::create(&signals, options.force)?;
-    record.remove_annotations()?;
+    let removal = record.remove_annotations()?;
     record.header_file(&packer, None, options.force)?.commit()?;
     Ok(Box::new(Live {
         record,
@@ -60,6 +60,7 @@ pub fn create(path: &Path, layout: &Layout, options: &WriteOptions) -> Result<Bo
         annotations: None,
         frames: Vec::new(),
         clipped: 0,
+        removal,
     }))
 }
 
@@ -109,12 +110,8 @@ impl Record {
         Ok(file)
     }
 
-    /// Annotations of a record that is being replaced must not pass for the new one's.
-    fn remove_annotations(&self) -> Result<()> {
-        if self.force && self.annotations.is_file() {
-            std::fs::remove_file(&self.annotations).in_file(&self.annotations)?;
-        }
-        Ok(())
+    fn remove_annotations(&self) -> Result<Option<String>> {
+        annotation::remove_stale(&self.annotations, self.force)
     }
 
     fn rebased(&self, annotation: Annotation) -> Annotation {
@@ -217,7 +214,7 @@ impl Sink for Deferred {
             .iter()
             .zip(&record.layout.channels)
             .filter(|(extent, _)| !extent.scale(bits).1);
-        let notices = coarse
+        let mut notices: Vec<_> = coarse
             .map(|(_, channel)| {
                 format!(
                     "{} spans more than 32 bits can hold finely, and is rounded",
@@ -231,7 +228,7 @@ impl Sink for Deferred {
         file.flush()?;
         let header = record.header_file(&packer, Some(packer.frames), record.force)?;
         match annotations.is_empty() {
-            true => record.remove_annotations()?,
+            true => notices.extend(record.remove_annotations()?),
             false => crate::write_annotations(
                 &record.annotations,
                 record.layout.fs,
@@ -253,6 +250,7 @@ struct Live {
     annotations: Option<(LiveFile, Encoder)>,
     frames: Vec<f64>,
     clipped: usize,
+    removal: Option<String>,
 }
 
 impl Sink for Live {
@@ -292,11 +290,12 @@ impl Sink for Live {
         self.record
             .header_file(&self.packer, Some(self.packer.frames), true)?
             .commit()?;
-        Ok(Vec::from_iter((self.clipped > 0).then(|| {
+        let clipping = (self.clipped > 0).then(|| {
             format!(
                 "{} samples were beyond the range of 32 bits and are clipped",
                 self.clipped
             )
-        })))
+        });
+        Ok(self.removal.into_iter().chain(clipping).collect())
     }
 }

@@ -5,7 +5,27 @@ use crate::{Error, ErrorKind, Result};
 use std::fs::File;
 use std::io::{self, BufWriter, Seek, Write};
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 use tempfile::TempPath;
+
+/// The hidden names in use; `None` once the program is ending.
+static UNFINISHED: Mutex<Option<Vec<PathBuf>>> = Mutex::new(Some(Vec::new()));
+
+fn unfinished() -> MutexGuard<'static, Option<Vec<PathBuf>>> {
+    UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// A hidden name's entry in [`UNFINISHED`].
+#[derive(Debug)]
+struct Listed(PathBuf);
+
+impl Drop for Listed {
+    fn drop(&mut self) {
+        if let Some(paths) = unfinished().as_mut() {
+            paths.retain(|path| *path != self.0);
+        }
+    }
+}
 
 /// A file that is written under a hidden name and gets its own on [`commit`](Self::commit).
 /// Dropped before that, it leaves nothing behind and any older file untouched.
@@ -13,6 +33,7 @@ use tempfile::TempPath;
 pub struct AtomicFile {
     file: BufWriter<File>,
     temporary: TempPath,
+    _listed: Listed,
     path: PathBuf,
     force: bool,
 }
@@ -34,6 +55,11 @@ impl AtomicFile {
             ))
             .in_file(path);
         }
+        let mut list = unfinished();
+        let paths = list
+            .as_mut()
+            .ok_or(io::Error::from(io::ErrorKind::Interrupted));
+        let paths = paths.in_file(path)?;
         // `create_new` gives the usual permissions, where a temporary file would be private.
         let (file, temporary) = tempfile::Builder::new()
             .prefix(".cardiosift-")
@@ -41,15 +67,27 @@ impl AtomicFile {
             .make_in(folder_of(&target), |path| File::create_new(path))
             .in_file(path)?
             .into_parts();
+        paths.push(temporary.to_path_buf());
+        drop(list);
+        let listed = Listed(temporary.to_path_buf());
         if let Some(metadata) = existing {
             file.set_permissions(metadata.permissions()).in_file(path)?;
         }
         Ok(Self {
             file: BufWriter::with_capacity(1 << 16, file),
             temporary,
+            _listed: listed,
             path: target,
             force,
         })
+    }
+
+    /// Removes every unfinished file of this process, a [`Writer`](crate::Writer)'s too, and lets
+    /// no other start. It is for a program that is about to end without unwinding, as at Ctrl-C.
+    pub fn abandon_all() {
+        for path in unfinished().take().into_iter().flatten() {
+            std::fs::remove_file(path).ok();
+        }
     }
 
     /// Gives the file its name.
