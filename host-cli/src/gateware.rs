@@ -60,7 +60,7 @@ pub struct GatewareArgs {
     adc: AdcArg,
     /// Your own pin file, for other wiring or another board with the same chip
     #[arg(long, value_name = "FILE")]
-    pins: Option<PathBuf>,
+    pub pins: Option<PathBuf>,
     /// The oscillator [default: the pin file's, or else the board's]
     #[arg(long, value_name = "MHZ")]
     clock_mhz: Option<f64>,

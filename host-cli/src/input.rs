@@ -1,7 +1,7 @@
 //! The flags of every command that reads a recording.
 
 use crate::report::{UsageError, warn};
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use cardiosift_records::{self as records, ErrorKind, Info, ReadOptions, Reader, Selection};
 use std::path::{Path, PathBuf};
 
@@ -48,11 +48,20 @@ pub struct InputArgs {
     /// Read what is sound in a truncated or damaged file instead of refusing it
     #[arg(help_heading = READING, long, hide_short_help = true)]
     pub salvage: bool,
+    /// Take the samples between the notes `lead off` and `lead on` as signal, not as a gap
+    #[arg(help_heading = READING, long, hide_short_help = true)]
+    pub keep_lead_off: bool,
 }
 
 /// The help of `--channel` for a command that takes every channel unless it is told otherwise.
 pub fn all_by_default(channel: clap::Arg) -> clap::Arg {
     channel.help("Channel by name or by index from 0, or several with commas [default: all]")
+}
+
+/// The help of `--channel` for a command that works on one.
+pub fn only_one(channel: clap::Arg) -> clap::Arg {
+    (channel.value_name("NAME|INDEX"))
+        .help("Channel by name or by index from 0 [default: the first ECG channel]")
 }
 
 fn delimiter(text: &str) -> Result<char, std::char::ParseCharError> {
@@ -65,7 +74,7 @@ fn delimiter(text: &str) -> Result<char, std::char::ParseCharError> {
 
 impl InputArgs {
     /// The flags as options, with `default` where `--channel` is absent.
-    pub fn options(&self, default: Selection) -> ReadOptions {
+    fn options(&self, default: Selection) -> ReadOptions {
         let mut options = ReadOptions::with_channel(self.channel.clone().unwrap_or(default));
         options.fs = self.fs;
         options.from = self.from;
@@ -82,17 +91,34 @@ impl InputArgs {
         options
     }
 
-    /// Opens the chosen channels, or the first ECG channel. Notices go to stderr.
+    /// Opens the chosen channels, or the first ECG channel, to be processed: a lead-off is a gap.
+    /// Notices go to stderr.
     pub fn open(&self, path: &Path) -> Result<Reader> {
-        self.open_or(path, Selection::FirstEcg)
+        let mut reader = self.open_as_stored(path, Selection::FirstEcg)?;
+        warn_of_notices(&mut reader, path);
+        if self.keep_lead_off {
+            return Ok(reader);
+        }
+        match (reader.blank_lead_off()).map(|()| lead_off_in_words(&mut reader)) {
+            Ok(None) => {}
+            Ok(Some(lead_off)) => warn(format_args!(
+                "{}: {lead_off}; that is taken as a gap (--keep-lead-off takes it as signal)",
+                path.display()
+            )),
+            Err(error) => warn(format_args!("{error}; any lead-off notes are ignored")),
+        }
+        Ok(reader)
     }
 
-    /// Opens the chosen channels, or else `default`.
-    pub fn open_or(&self, path: &Path, default: Selection) -> Result<Reader> {
-        let mut reader = Reader::open(path, &self.options(default)).map_err(classified)?;
-        let name = path.display().to_string();
-        reader.on_notice(move |notice| warn(format_args!("{name}: {notice}")));
-        Ok(reader)
+    /// Opens the chosen channels, or else `default`, with every sample that the file holds.
+    pub fn open_as_stored(&self, path: &Path, default: Selection) -> Result<Reader> {
+        ensure!(
+            !cardiosift_driver::is_capture(path),
+            "{}: this is a capture of `stream`, which only `denoise` and `verify` read; \
+             `denoise` makes a recording of it",
+            path.display()
+        );
+        Reader::open(path, &self.options(default)).map_err(classified)
     }
 
     /// Opens a recording for a command that works on one channel.
@@ -114,9 +140,41 @@ impl InputArgs {
     }
 }
 
+/// Sends the notices of a recording to stderr.
+pub fn warn_of_notices(reader: &mut Reader, path: &Path) {
+    let name = path.display().to_string();
+    reader.on_notice(move |notice| warn(format_args!("{name}: {notice}")));
+}
+
+/// What the notes of a recording say of its electrodes, if they can be read and say anything.
+pub fn lead_off_in_words(reader: &mut Reader) -> Option<String> {
+    let (lead_off, fs) = (reader.lead_off().ok()?, reader.info().fs);
+    let first = lead_off.first()?.start as f64 / fs;
+    let samples: u64 = lead_off.iter().map(|run| run.end - run.start).sum();
+    Some(format!(
+        "its notes say that a lead was off for {:.3} s, first at {first:.3} s",
+        samples as f64 / fs
+    ))
+}
+
 /// The recordings that files and folders on the command line stand for.
 pub fn recordings(paths: &[PathBuf]) -> Result<Vec<PathBuf>> {
-    Ok(records::find_recordings(paths)?)
+    let found = records::find_recordings(paths)?;
+    for folder in paths {
+        let entries = folder.read_dir().into_iter().flatten().flatten();
+        let visible = entries.filter(|entry| !entry.file_name().to_string_lossy().starts_with('.'));
+        let mut skipped = Vec::from_iter(visible.map(|entry| entry.path()));
+        skipped.retain(|path| path.is_dir() && !paths.contains(path));
+        if let Some(first) = skipped.iter().min() {
+            warn(format_args!(
+                "{}: skipped {} subfolder(s), such as {}; name them to have them read",
+                folder.display(),
+                skipped.len(),
+                first.display()
+            ));
+        }
+    }
+    Ok(found)
 }
 
 /// Gives wrong usage its exit status.

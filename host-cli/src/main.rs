@@ -1,13 +1,18 @@
 //! The `cardiosift` command line.
 
+// These macros panic on a closed pipe; `report` and `output` do not.
+#![deny(clippy::print_stderr, clippy::print_stdout)]
+
 mod capture;
 mod commands;
 mod connect;
+mod doubts;
 mod gateware;
 mod input;
 mod output;
 mod playback;
 mod plot;
+mod protect;
 mod reference;
 mod report;
 mod view;
@@ -26,8 +31,9 @@ struct Cli {
 fn main() -> ExitCode {
     match Cli::parse().command.run() {
         Ok(()) => ExitCode::SUCCESS,
+        Err(error) if output::is_closed_pipe(&error) => ExitCode::SUCCESS,
         Err(error) => {
-            eprintln!("error: {error:#}");
+            report::say(format_args!("error: {error:#}"));
             ExitCode::from(if error.is::<report::UsageError>() {
                 2
             } else {

@@ -4,6 +4,7 @@ use crate::input::classified;
 use crate::report::warn;
 use anyhow::{Context, Result};
 use cardiosift_records::{self as records, AtomicFile, Layout, WriteOptions, Writer};
+use std::io::ErrorKind::BrokenPipe;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
@@ -58,12 +59,19 @@ pub fn check_file(path: &Path, force: bool) -> Result<()> {
 /// Writes a plot, report or other file whole or not at all; `-` is stdout.
 pub fn write_file(path: &Path, force: bool, bytes: impl AsRef<[u8]>) -> Result<()> {
     if path == Path::new("-") {
-        return std::io::stdout()
-            .write_all(bytes.as_ref())
-            .context("standard output");
+        return match std::io::stdout().write_all(bytes.as_ref()) {
+            // The command may have more to do, or a failure to report.
+            Err(error) if error.kind() == BrokenPipe => Ok(()),
+            written => written.context("standard output"),
+        };
     }
     let mut file = AtomicFile::create(path, force)?;
     file.write_all(bytes.as_ref())
         .with_context(|| path.display().to_string())?;
     Ok(file.commit()?)
+}
+
+/// Whether a recording could not be written because a program such as `head` has all that it wants.
+pub fn is_closed_pipe(error: &anyhow::Error) -> bool {
+    error.downcast_ref().map(records::Error::kind) == Some(records::ErrorKind::Io(BrokenPipe))
 }

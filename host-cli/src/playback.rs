@@ -17,6 +17,7 @@ use std::time::Duration;
 const VIRTUAL: &str = "Virtual board";
 
 #[derive(clap::Args)]
+#[command(mut_arg("channel", crate::input::only_one))]
 pub struct PlaybackArgs {
     /// Recording to play over and over, at its own rate [default: a synthetic ECG]
     #[arg(help_heading = VIRTUAL, long, value_name = "FILE")]

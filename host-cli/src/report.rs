@@ -1,11 +1,15 @@
 //! What a command says beside its results: warnings, progress and wrong usage.
 
+use cardiosift_records::AtomicFile;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use std::fmt::{self, Display};
 use std::io::Write;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
+
+/// The exit status that shells give to Ctrl-C.
+const INTERRUPTED: i32 = 130;
 
 /// An error in the arguments that the parser cannot see. It gives exit status 2.
 #[derive(Debug)]
@@ -46,7 +50,6 @@ pub fn progress(task: &str, total: Option<u64>) -> ProgressBar {
 
 /// A flag that Ctrl-C or a request to terminate sets. A second one ends the program at once.
 pub fn stop_on_interrupt() -> anyhow::Result<Arc<AtomicBool>> {
-    const INTERRUPTED: i32 = 130;
     let stop = Arc::new(AtomicBool::new(false));
     let flag = stop.clone();
     let mut first: Option<Instant> = None;
@@ -54,10 +57,27 @@ pub fn stop_on_interrupt() -> anyhow::Result<Arc<AtomicBool>> {
         flag.store(true, Ordering::Relaxed);
         // One key press or closed terminal can bring several signals, through a parent process.
         if first.get_or_insert_with(Instant::now).elapsed() > Duration::from_secs(1) {
+            AtomicFile::abandon_all();
             std::process::exit(INTERRUPTED);
         }
     })?;
     Ok(stop)
+}
+
+/// Lets Ctrl-C or a request to terminate end the program at once, without its unfinished files.
+pub fn tidy_on_interrupt() -> anyhow::Result<()> {
+    set_handler(|| {
+        AtomicFile::abandon_all();
+        // A shell leaves its loop only if the command died of the signal.
+        #[cfg(unix)]
+        {
+            use nix::sys::signal::{SigHandler, Signal, raise, signal};
+            // SAFETY: the default action runs no code, and the old handler is not called.
+            unsafe { signal(Signal::SIGINT, SigHandler::SigDfl) }.ok();
+            raise(Signal::SIGINT).ok();
+        }
+        std::process::exit(INTERRUPTED);
+    })
 }
 
 /// ctrlc also takes over the hang-up signal, which would undo `nohup`.
@@ -75,4 +95,6 @@ fn set_handler(handler: impl FnMut() + Send + 'static) -> anyhow::Result<()> {
 }
 
 #[cfg(not(unix))]
-use ctrlc::set_handler;
+fn set_handler(handler: impl FnMut() + Send + 'static) -> anyhow::Result<()> {
+    Ok(ctrlc::set_handler(handler)?)
+}

@@ -1,10 +1,10 @@
 //! `cardiosift beats`.
 
-use super::denoise::batch::refuse_to_replace;
 use crate::input::InputArgs;
 use crate::output;
+use crate::protect::Inputs;
 use crate::reference::Reference;
-use crate::report::{UsageError, progress, warn};
+use crate::report::{UsageError, progress, say, warn};
 use anyhow::{Context, Result, bail};
 use cardiosift_dsp::beats::{self, Detector, Score};
 use cardiosift_records::{Annotation, Info, Reader, WriteOptions, write_annotations};
@@ -20,6 +20,7 @@ const OTHER_KINDS: [&str; 12] = [
 ];
 
 #[derive(clap::Args)]
+#[command(mut_arg("channel", crate::input::only_one))]
 pub struct Args {
     /// The recording
     file: PathBuf,
@@ -71,7 +72,7 @@ pub fn run(args: Args) -> Result<()> {
         false => summary.as_table(),
     };
     if args.output.as_deref() == Some(stdout) {
-        eprint!("{text}");
+        say(text.trim_end());
         return Ok(());
     }
     output::write_file(stdout, false, text)
@@ -97,7 +98,7 @@ fn check_output(path: &Path, args: &Args) -> Result<()> {
         )));
     }
     let inputs = std::iter::once(&args.file).chain(&args.reference);
-    refuse_to_replace(&Vec::from_iter(inputs.cloned()), path)?;
+    Inputs::new(inputs).spare(path)?;
     output::check_file(path, args.force)
 }
 

@@ -54,10 +54,10 @@ pub fn run(args: Args) -> anyhow::Result<()> {
             Storage::Flash
         },
     )?;
-    eprintln!(
+    crate::report::say(format_args!(
         "programmed {}; check it with `cardiosift ports` and `cardiosift verify --port`",
         board.title
-    );
+    ));
     Ok(())
 }
 

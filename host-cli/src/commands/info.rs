@@ -1,14 +1,14 @@
 //! `cardiosift info`.
 
-use crate::input::{InputArgs, all_by_default, classified};
+use crate::input::{InputArgs, all_by_default, lead_off_in_words};
 use crate::output;
-use cardiosift_records::{Info, Reader, Selection};
+use cardiosift_records::{Info, Selection};
 use serde::Serialize;
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
-#[command(mut_arg("channel", all_by_default))]
+#[command(mut_arg("channel", all_by_default), mut_arg("keep_lead_off", |flag| flag.hide(true)))]
 pub struct Args {
     /// Recording to read, or - for stdin
     file: PathBuf,
@@ -51,8 +51,8 @@ struct Jump {
 }
 
 pub fn run(args: Args) -> anyhow::Result<()> {
-    let mut reader =
-        Reader::open(&args.file, &args.input.options(Selection::All)).map_err(classified)?;
+    let mut reader = args.input.open_as_stored(&args.file, Selection::All)?;
+    let lead_off = lead_off_in_words(&mut reader);
     let mut channels = ChannelSummary::of(reader.info());
     // Reading to the end is what checks the checksums.
     while let Some(block) = reader.next_block((1 << 16) / channels.len())? {
@@ -60,7 +60,9 @@ pub fn run(args: Args) -> anyhow::Result<()> {
             channel.include(&samples);
         }
     }
-    let summary = Summary::new(reader.info(), channels);
+    let mut summary = Summary::new(reader.info(), channels);
+    let lead_off = lead_off.map(|text| text + "; commands that process it take that as a gap");
+    summary.notices.extend(lead_off);
     let text = match args.json {
         true => serde_json::to_string(&summary)? + "\n",
         false => summary.text()?,

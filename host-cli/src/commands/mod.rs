@@ -60,6 +60,10 @@ pub enum Command {
 
 impl Command {
     pub fn run(self) -> anyhow::Result<()> {
+        // These two finish their work at Ctrl-C.
+        if !matches!(self, Self::Stream(_) | Self::Board(_)) {
+            crate::report::tidy_on_interrupt()?;
+        }
         match self {
             Self::Demo(args) => demo::run(*args),
             Self::Denoise(args) => denoise::run(*args),

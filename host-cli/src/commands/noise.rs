@@ -1,8 +1,8 @@
 //! `cardiosift noise`.
 
-use super::denoise::batch::refuse_to_replace;
 use crate::input::InputArgs;
 use crate::output;
+use crate::protect::Inputs;
 use crate::reference::Reference;
 use crate::report::{UsageError, warn};
 use anyhow::{Context, Result, bail};
@@ -13,6 +13,7 @@ use serde_json::json;
 use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
+#[command(mut_arg("channel", crate::input::only_one))]
 pub struct Args {
     /// The recording
     file: PathBuf,
@@ -52,7 +53,7 @@ pub fn run(args: Args) -> Result<()> {
             )));
         }
         let inputs = std::iter::once(&args.file).chain(&args.beats);
-        refuse_to_replace(&Vec::from_iter(inputs.cloned()), path)?;
+        Inputs::new(inputs).spare(path)?;
         output::check_file(path, args.force)?;
     }
     let (info, signal) = args.input.read_one(&args.file)?;

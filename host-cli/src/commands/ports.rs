@@ -10,8 +10,8 @@ pub struct Args {}
 pub fn run(_: Args) -> anyhow::Result<()> {
     let ports = cardiosift_driver::ports()?;
     if !ports.iter().any(|port| port.role == Role::Board) {
-        eprintln!(
-            "No port looks like a board's. Plug one in, or try `cardiosift stream --engine model`."
+        crate::report::say(
+            "No port looks like a board's. Plug one in, or try `cardiosift stream --engine model`.",
         );
     }
     let width = ports.iter().map(|port| port.path.len()).max().unwrap_or(0);

@@ -18,6 +18,7 @@ const BANK: &str = "Filter bank";
 const PIECE: usize = 2048;
 
 #[derive(clap::Args)]
+#[command(mut_arg("channel", crate::input::only_one))]
 pub struct Args {
     /// Recording to send through both boards, or a capture of `stream`
     file: PathBuf,

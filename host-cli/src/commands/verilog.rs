@@ -37,6 +37,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> anyhow::Result<()> {
+    crate::protect::Inputs::new(&args.gateware.pins).spare(&args.output)?;
     output::check_file(&args.output, args.force)?;
     let top = args.gateware.for_board(args.board)?;
     let module = match args.block {

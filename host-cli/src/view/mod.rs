@@ -58,7 +58,7 @@ impl ViewArgs {
         let listener = listen(self.view_port)?;
         let address = format!("http://{}/", listener.local_addr()?);
         let view = View::serve(listener, source)?;
-        eprintln!("live view: {address}");
+        crate::report::say(format_args!("live view: {address}"));
         if !self.no_open
             && has_desktop()
             && let Err(error) = open::that_detached(&address)

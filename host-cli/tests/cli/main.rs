@@ -1,5 +1,6 @@
 //! The commands, run as a user runs them.
 
+mod advice;
 mod auto;
 mod awkward;
 #[cfg(unix)]
@@ -21,6 +22,7 @@ mod interruptions;
 mod manual;
 mod noise;
 mod papers;
+mod safety;
 mod stream;
 mod support;
 mod verify;

@@ -8,6 +8,7 @@ mod table;
 use crate::input::InputArgs;
 use crate::output::OutputArgs;
 use crate::plot::{PlotFile, Timing};
+use crate::protect::Inputs;
 use crate::report::{UsageError, progress};
 use anyhow::{Context, Result, bail};
 use cardiosift_dsp::emd::{self, Sifter};
@@ -41,6 +42,8 @@ pub struct Args {
 
 pub fn run(args: Args) -> Result<()> {
     args.method.check()?;
+    let input = Inputs::new([&args.file]);
+    (args.plot.iter().chain([&args.output.output])).try_for_each(|path| input.spare(path))?;
     args.output.check()?;
     let plot = (args.plot.as_deref())
         .map(|path| PlotFile::new(path, args.output.force))

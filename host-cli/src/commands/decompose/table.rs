@@ -1,12 +1,13 @@
 //! Pérez's table: what each IMF holds.
 
 use super::Lead;
-use anyhow::{Context, Result};
+use crate::{output, report};
+use anyhow::Result;
 use cardiosift_dsp::spectrum::ImfSummary;
 use cardiosift_records::Channel;
 use serde_json::{Value, json};
 use std::borrow::Cow;
-use std::io::Write;
+use std::path::Path;
 
 pub struct Table<'a> {
     channel: &'a Channel,
@@ -134,12 +135,8 @@ pub fn print(tables: &[Table], json: bool, stdout_is_taken: bool) -> Result<()> 
             .join("\n")
     };
     if stdout_is_taken {
-        std::io::stderr()
-            .write_all(text.as_bytes())
-            .context("standard error")
-    } else {
-        std::io::stdout()
-            .write_all(text.as_bytes())
-            .context("standard output")
+        report::say(text.trim_end());
+        return Ok(());
     }
+    output::write_file(Path::new("-"), false, text)
 }

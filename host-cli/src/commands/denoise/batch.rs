@@ -1,6 +1,7 @@
 //! Many recordings into one folder.
 
-use crate::report::{UsageError, progress};
+use crate::protect::Inputs;
+use crate::report::{UsageError, progress, say};
 use anyhow::{Context, Result, bail};
 use cardiosift_records::recording_name;
 use std::collections::HashSet;
@@ -41,6 +42,7 @@ pub fn run(
         .with_context(|| format!("{}: cannot make the folder", folder.display()))?;
 
     let outputs = outputs(inputs, folder, format);
+    let protected = Inputs::new(inputs);
     let bar = progress("cleaning", Some(inputs.len() as u64));
     let (next, failed) = (AtomicUsize::new(0), AtomicUsize::new(0));
     // Threads of their own, because rayon would open further files while one waits for its blocks.
@@ -50,12 +52,12 @@ pub fn run(
             .zip(&outputs)
             .nth(next.fetch_add(1, Ordering::Relaxed))
         {
-            let result = refuse_to_replace(inputs, output).and_then(|()| clean(input, output));
+            let result = protected.spare(output).and_then(|()| clean(input, output));
             bar.suspend(|| match result {
                 Ok(summary) => super::print(&summary),
                 Err(error) => {
                     failed.fetch_add(1, Ordering::Relaxed);
-                    eprintln!("error: {error:#}");
+                    say(format_args!("error: {error:#}"));
                 }
             });
             bar.inc(1);
@@ -97,28 +99,4 @@ fn outputs(inputs: &[PathBuf], folder: &Path, format: &str) -> Vec<PathBuf> {
         ))
     };
     names.iter().map(unique).collect()
-}
-
-/// Not even `--force` puts a result in the place of a raw recording.
-pub fn refuse_to_replace(inputs: &[PathBuf], output: &Path) -> Result<()> {
-    let Ok(target) = output.canonicalize() else {
-        return Ok(());
-    };
-    let is_wfdb = |path: &Path| path.extension().is_some_and(|e| e == "hea" || e == "dat");
-    let is_target = |input: &PathBuf| {
-        let mut files = vec![input.clone()];
-        if is_wfdb(input) || !input.is_file() {
-            files.extend(["hea", "dat"].map(|extension| input.with_extension(extension)));
-        }
-        files
-            .iter()
-            .any(|file| file.canonicalize().is_ok_and(|file| file == target))
-    };
-    if inputs.iter().any(is_target) {
-        bail!(
-            "{}: the result would replace a file that is being read; choose another place with -o",
-            output.display()
-        );
-    }
-    Ok(())
 }

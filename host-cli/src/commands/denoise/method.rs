@@ -48,6 +48,11 @@ fn positive(text: &str) -> Result<f64, &'static str> {
 }
 
 impl MethodArgs {
+    pub fn warn_of_doubts(&self) {
+        crate::doubts::mains(self.mains);
+        crate::doubts::band(self.high_pass, self.low_pass);
+    }
+
     /// The method's defaults, changed by the flags. A flag that it would ignore is refused.
     pub fn settings(&self) -> Result<Settings, UsageError> {
         self.settings_over(&Settings::default())

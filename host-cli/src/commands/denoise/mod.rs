@@ -1,6 +1,6 @@
 //! `cardiosift denoise`.
 
-pub mod batch;
+mod batch;
 pub mod board;
 mod capture;
 mod job;
@@ -12,7 +12,8 @@ use crate::connect::BoardArgs;
 use crate::input::{self, InputArgs};
 use crate::output::OutputArgs;
 use crate::plot::PlotFile;
-use crate::report::UsageError;
+use crate::protect::Inputs;
+use crate::report::{UsageError, say};
 use anyhow::{Result, bail};
 use job::Job;
 use method::MethodArgs;
@@ -53,12 +54,16 @@ pub fn run(args: Args) -> Result<()> {
         args: &args,
         settings: args.method.settings()?,
     };
+    args.method.warn_of_doubts();
     if let Some(threads) = args.threads {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.get().into());
         pool.build_global()?;
     }
     let inputs = input::recordings(&args.files)?;
     let output = &args.output.output;
+    if let Some(plot) = &args.plot {
+        Inputs::new(&inputs).spare(plot)?;
+    }
     let plot = || {
         (args.plot.as_ref())
             .map(|path| PlotFile::new(path, args.output.force))
@@ -96,10 +101,10 @@ pub fn run(args: Args) -> Result<()> {
                 .into()
         ));
     }
-    batch::refuse_to_replace(&inputs, output)?;
+    Inputs::new(&inputs).spare(output)?;
     let summary = describe(job.run(&inputs[0], output, plot()?, true)?);
     if output == Path::new("-") {
-        eprintln!("{summary}");
+        say(summary);
     } else {
         print(&summary);
     }

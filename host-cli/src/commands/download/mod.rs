@@ -78,7 +78,7 @@ pub fn run(args: Args) -> Result<()> {
                     format!("{}\n", database.folder.join(record).display()),
                 )?,
                 Err(error) => {
-                    eprintln!("error: {name}/{record}: {error:#}");
+                    report::say(format_args!("error: {name}/{record}: {error:#}"));
                     failures += 1;
                 }
             }

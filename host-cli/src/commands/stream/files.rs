@@ -1,9 +1,9 @@
 //! The files of a recording.
 
 use crate::capture;
-use crate::commands::denoise::batch::refuse_to_replace;
 use crate::input::classified;
 use crate::output;
+use crate::protect::{Inputs, spare_annotations};
 use crate::report::UsageError;
 use anyhow::{Context, Result, ensure};
 use cardiosift_driver::{Acquisition, Board, Setup};
@@ -57,9 +57,10 @@ impl FileArgs {
             );
             output::check_file(path, self.force)?;
         }
-        let played = played.map_or(&[][..], std::slice::from_ref);
-        (recordings.iter().chain(&self.capture))
-            .try_for_each(|path| refuse_to_replace(played, path))
+        let Some(played) = played else { return Ok(()) };
+        let input = Inputs::new([played]);
+        (recordings.iter().chain(&self.capture)).try_for_each(|path| input.spare(path))?;
+        (recordings.iter()).try_for_each(|path| spare_annotations(played, path))
     }
 
     /// Starts the board, then the files for the raw and the clean signal.

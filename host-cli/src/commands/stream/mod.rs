@@ -89,6 +89,7 @@ fn gain(text: &str) -> Result<Gain, &'static str> {
 
 pub fn run(args: Args) -> Result<()> {
     args.files.check(args.playback.input())?;
+    crate::doubts::mains(args.mains);
     let board = args.open_board()?;
     let setup = args.setup(&board)?;
     let cleaner = LiveCleaner::new(&setup, &setup.method)?;

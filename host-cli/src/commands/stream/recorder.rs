@@ -5,12 +5,13 @@ use super::feed::{LinkState, Marker, Source, Status, Update};
 use super::heart::Heart;
 use super::reader::{Message, Pulse, Reader};
 use super::workers::{Finding, Workers};
+use crate::output::is_closed_pipe;
 use crate::view::View;
 use anyhow::{Result, bail};
 use cardiosift_driver::{Block, Event, Gap, Mismatch, Samples, Scale, Setup};
 use cardiosift_dsp::filter::{LiveFilter, LiveSettings};
 use cardiosift_protocol::Lane;
-use cardiosift_records::{Annotation, ErrorKind, Writer};
+use cardiosift_records::{Annotation, Writer};
 use std::fmt::Display;
 use std::sync::mpsc::RecvTimeoutError;
 use std::time::{Duration, SystemTime};
@@ -168,7 +169,11 @@ impl Recorder {
         });
         self.publish_beats(beats);
         if std::mem::replace(&mut self.status.lead_off, lead_off) != lead_off {
-            let text = if lead_off { "lead off" } else { "lead on" };
+            let text = if lead_off {
+                Annotation::LEAD_OFF
+            } else {
+                Annotation::LEAD_ON
+            };
             self.annotate(Annotation::note(start, text))?;
             self.console
                 .say(format_args!("{}: {text}", self.console.time(start)));
@@ -288,7 +293,12 @@ impl Recorder {
     fn mark(&mut self, marker: Marker) -> Result<()> {
         let newest = self.status.samples.saturating_sub(1);
         let sample = marker.sample.map_or(newest, |sample| sample.min(newest));
-        self.annotate(Annotation::note(sample, &marker.text))?;
+        // What a user types must not make a gap for the commands that read the file.
+        let text = match marker.text.trim() {
+            text @ (Annotation::LEAD_OFF | Annotation::LEAD_ON) => format!("marker: {text}"),
+            _ => marker.text.clone(),
+        };
+        self.annotate(Annotation::note(sample, text))?;
         let sample = Some(sample);
         self.publish(Update::Marker(Marker { sample, ..marker }));
         Ok(())
@@ -327,9 +337,4 @@ impl Recorder {
         self.console.say(&message);
         self.publish(Update::Notice(message.to_string()));
     }
-}
-
-fn is_closed_pipe(error: &anyhow::Error) -> bool {
-    let kind = error.downcast_ref().map(cardiosift_records::Error::kind);
-    kind == Some(ErrorKind::Io(std::io::ErrorKind::BrokenPipe))
 }
