@@ -1,16 +1,17 @@
 # Installs the program from its packages and from git, and uses it with the sources gone.
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
-git clone -q . "$scratch/checkout"
+clone=cardiosift-install-check
+git clone -q . "$scratch/$clone"
 
 # Unoptimised, but for the simulation, and in one folder, so that the dependencies are built once.
-export CARGO_TARGET_DIR=$PWD/target/install CARGO_INCREMENTAL=0
+export CARGO_TARGET_DIR=$scratch/target CARGO_INCREMENTAL=0
 export CARGO_PROFILE_DEV_OPT_LEVEL=0 CARGO_PROFILE_DEV_DEBUG=false
 install=(cargo install --quiet --debug --config profile.dev.package.cardiosift-dsp.opt-level=0
     --config profile.dev.package.cardiosift-hdl.opt-level=1)
 cd "$scratch"
 
-(cd checkout && cargo package --quiet --workspace --locked)
+(cd "$clone" && cargo package --quiet --workspace --locked)
 mkdir packages
 patches=()
 for package in "$CARGO_TARGET_DIR"/package/*.crate; do
@@ -20,8 +21,8 @@ for package in "$CARGO_TARGET_DIR"/package/*.crate; do
     [ "$name" = cardiosift ] || patches+=(--config "patch.crates-io.$name.path='$scratch/packages/$name'")
 done
 "${install[@]}" --locked --root from-packages --path packages/cardiosift "${patches[@]}"
-"${install[@]}" --locked --root from-git --git "file://$scratch/checkout" cardiosift
-rm -rf checkout packages "${CARGO_HOME:-$HOME/.cargo}"/git/{db,checkouts}/checkout-*
+"${install[@]}" --locked --root from-git --git "file://$scratch/$clone" cardiosift
+rm -rf "$clone" packages "${CARGO_HOME:-$HOME/.cargo}"/git/{db,checkouts}/"$clone"-*
 
 for root in from-packages from-git; do
     cd "$scratch/$root"
