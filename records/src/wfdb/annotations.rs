@@ -45,6 +45,12 @@ pub fn read(path: &Path, fs: f64) -> Result<Vec<Annotation>> {
 
 /// The annotations, and the rate at which they count if the file states it.
 fn decode(mut bytes: &[u8]) -> Result<(Vec<Annotation>, Option<f64>)> {
+    // AHA files have blocks of 16 bytes: a zero, a letter, a time, and a serial number from 1.
+    if matches!(bytes, [0, b'A'..=b'Z', _, _, _, _, 1, 0, ..]) && bytes.len().is_multiple_of(16) {
+        return Err(Error::invalid(
+            "annotations in the AHA format are not read; convert them to the MIT format",
+        ));
+    }
     let mut take = |count: usize| {
         bytes.split_off(..count).ok_or_else(|| {
             Error::invalid(

@@ -25,6 +25,7 @@ pub struct SignalSpec {
     pub file: String,
     pub format: Format,
     pub per_frame: usize,
+    /// In frames.
     pub skew: u64,
     pub offset: u64,
     pub gain: f64,
@@ -150,6 +151,10 @@ impl SignalSpec {
             return Err(too_wide());
         }
 
+        // A header counts the skew in samples, and the WFDB library rounds it to frames.
+        let skew = optional::<u32>(skew, "skew")?.unwrap_or(0);
+        let skew = (f64::from(skew) / per_frame as f64).round() as u64;
+
         let (scale, unit) = split(scale, '/');
         let (gain, baseline) = split(scale, '(');
         let gain: Option<f64> = optional(gain, "gain")?.filter(|&gain| gain != 0.0);
@@ -167,7 +172,7 @@ impl SignalSpec {
             file: local_name(file)?,
             format,
             per_frame,
-            skew: optional::<u32>(skew, "skew")?.unwrap_or(0).into(),
+            skew,
             offset: optional(offset, "byte offset")?.unwrap_or(0),
             gain: gain.unwrap_or(DEFAULT_GAIN),
             is_calibrated: gain.is_some(),

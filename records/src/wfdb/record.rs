@@ -253,10 +253,14 @@ impl Record {
         for (output, &index) in self.picked.iter().enumerate() {
             let wanted = &self.layout[index];
             let found = match self.is_variable {
-                true => segment
-                    .specs
-                    .iter()
-                    .position(|spec| spec.name == wanted.name),
+                true => {
+                    // Signals that share a name keep their order.
+                    let is_alike = |spec: &&SignalSpec| spec.name == wanted.name;
+                    let earlier = self.layout[..index].iter().filter(is_alike).count();
+                    (0..segment.specs.len())
+                        .filter(|&at| is_alike(&&segment.specs[at]))
+                        .nth(earlier)
+                }
                 false => (index < segment.specs.len()).then_some(index),
             };
             let Some(found) = found else { continue };

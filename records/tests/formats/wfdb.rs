@@ -164,3 +164,32 @@ fn annotations_carry_skips_text_and_lasting_fields() {
     let cut = folder.put("cut.atr", &bytes[..bytes.len() - 2]);
     assert_refused(read_annotations(cut, 360.0), "truncated");
 }
+
+#[test]
+fn a_skew_counts_samples_and_not_frames() {
+    let folder = Folder::new();
+    folder.put("r.dat", words(&[1, 2, 3, 4, 5, 6]));
+    let found = read(folder.put("r.hea", "r 1 100 3\nr.dat 16x2:2 1\n"), &all());
+    assert_same(&found.signals[0], &[3.0, 4.0, 5.0, 6.0, NAN, NAN]);
+}
+
+#[test]
+fn signals_of_one_name_stay_apart_in_a_variable_layout() {
+    let folder = Folder::new();
+    let twice = |file: &str| format!("{file} 1 16 0 0 0 0 ECG\n").repeat(2);
+    folder.put("layout.hea", format!("layout 2 100 0\n{}", twice("~ 0")));
+    folder.put("a.hea", format!("a 2 100 1\n{}", twice("a.dat 16")));
+    folder.put("a.dat", words(&[1, 2]));
+    let found = read(folder.put("r.hea", "r/2 2 100 1\nlayout 0\na 1\n"), &all());
+    assert_eq!(found.signals, [[1.0], [2.0]]);
+}
+
+#[test]
+fn aha_annotations_are_not_taken_for_mit_ones() {
+    let beat = words(&[i16::from(b'N') << 8, 0, 300, 1, 0, 0, 0, 0]);
+    let folder = Folder::new();
+    assert_refused(
+        read_annotations(folder.put("r.atr", beat), 250.0),
+        "AHA format",
+    );
+}
