@@ -6,6 +6,7 @@ use std::path::Path;
 /// A pin file with one port a line: PCF, LPF, CST or XDC.
 #[derive(Debug, Clone)]
 pub struct PinFile {
+    family: Family,
     source: String,
     lines: Vec<Line>,
 }
@@ -53,6 +54,7 @@ impl PinFile {
                 })
             });
         Ok(Self {
+            family,
             source: source.into(),
             lines: lines.collect::<Result<_>>()?,
         })
@@ -75,13 +77,38 @@ impl PinFile {
 
     /// The frequency that it states for the port `clock`, to the nearest kilohertz.
     pub fn clock_hz(&self) -> Option<u32> {
-        let mut of_clock = self
+        self.lines
+            .iter()
+            .find_map(Line::clock_mhz)
+            .map(|megahertz| ((megahertz * 1e3).round() * 1e3) as u32)
+    }
+
+    /// States `hz` for the port `clock`, in place of any other frequency. A CST file cannot state one.
+    pub fn set_clock_hz(&mut self, hz: u32) {
+        let megahertz = f64::from(hz) / 1e6;
+        let text = match self.family {
+            Family::Ice40 => format!("set_frequency clock {megahertz}"),
+            Family::Ecp5 => format!("FREQUENCY PORT \"clock\" {megahertz} MHZ;"),
+            Family::Gowin => return,
+            Family::Xilinx7 => format!(
+                "create_clock -name clock -period {:.6} [get_ports clock]",
+                1e3 / megahertz
+            ),
+        };
+        let stated = Line {
+            text,
+            port: Some("clock".into()),
+            pin: None,
+            megahertz: Some(megahertz),
+        };
+        match self
             .lines
             .iter()
-            .filter(|line| line.port.as_deref() == Some("clock"));
-        of_clock
-            .find_map(|line| line.megahertz)
-            .map(|megahertz| ((megahertz * 1e3).round() * 1e3) as u32)
+            .position(|line| line.clock_mhz().is_some())
+        {
+            Some(at) => self.lines[at] = stated,
+            None => self.lines.push(stated),
+        }
     }
 
     /// The file without its lines about other ports, once each of `ports` has a pin of its own.
@@ -187,6 +214,11 @@ impl Line {
         })
     }
 
+    fn clock_mhz(&self) -> Option<f64> {
+        self.megahertz
+            .filter(|_| self.port.as_deref() == Some("clock"))
+    }
+
     fn placement(&self) -> Option<(&str, &str)> {
         self.port.as_deref().zip(self.pin.as_deref())
     }
@@ -227,6 +259,18 @@ mod tests {
             let pins = PinFile::parse(family, "", text).unwrap();
             let clock = (family != Family::Gowin).then_some(16_000_000);
             assert_eq!((pins.pin_of("clock"), pins.clock_hz()), (Some("7"), clock));
+        }
+    }
+
+    #[test]
+    fn another_clock_is_written_in_each_format() {
+        for board in Board::ALL {
+            let mut pins = board.pins();
+            pins.set_clock_hz(98_304_000);
+            let text = pins.for_ports(&["clock"]).unwrap();
+            let written = PinFile::parse(board.family, "", &text).unwrap();
+            let stated = (board.family != Family::Gowin).then_some(98_304_000);
+            assert_eq!(written.clock_hz(), stated, "{text}");
         }
     }
 

@@ -81,23 +81,26 @@ pub struct Gateware {
 
 impl GatewareArgs {
     pub fn for_board(&self, board: &Board) -> Result<Gateware> {
-        let pins = match &self.pins {
+        let mut pins = match &self.pins {
             Some(path) => PinFile::read(board.family, path)?,
             None => board.pins(),
         };
         let asked_hz = self
             .clock_mhz
             .map(|megahertz| (megahertz * 1e6).round() as u32);
-        if let (Some(asked), Some(stated)) = (asked_hz, pins.clock_hz())
+        if let (Some(path), Some(asked), Some(stated)) = (&self.pins, asked_hz, pins.clock_hz())
             && asked != stated
         {
-            let stated = f64::from(stated) / 1e6;
+            let (path, stated) = (path.display(), f64::from(stated) / 1e6);
             let reason = format!(
-                "--clock-mhz differs from the pin file's {stated} MHz; give a pin file that agrees with --pins"
+                "--clock-mhz differs from the {stated} MHz in {path}; change one, or leave the flag out"
             );
             return Err(UsageError(reason).into());
         }
         let oscillator_hz = asked_hz.or(pins.clock_hz()).unwrap_or(board.oscillator_hz);
+        if pins.clock_hz() != Some(oscillator_hz) {
+            pins.set_clock_hz(oscillator_hz);
+        }
 
         let mut design = Design::new(
             board.name,

@@ -73,12 +73,14 @@ fn the_verilog_is_the_same_from_run_to_run_and_its_ports_are_documented() {
 fn a_design_that_cannot_work_is_refused() {
     let sandbox = Sandbox::new();
     sandbox.write("short.pcf", "set_io clock 35\n");
+    sandbox.write("slow.pcf", "set_frequency clock 12\n");
     for (flags, status, cause) in [
+        ("--board arty-a7 --clock-mhz 0", 2, "Hz"),
         ("--board de10", 2, "icebreaker, ulx3s"),
         (
-            "--board icebreaker --baud 921600 --clock-mhz 16",
+            "--board icebreaker --pins slow.pcf --clock-mhz 16",
             2,
-            "pin file's 12 MHz",
+            "the 12 MHz in slow.pcf",
         ),
         (
             "--board icebreaker --baud 3000000",
@@ -126,6 +128,32 @@ fn an_arty_gets_a_vivado_script_and_is_told_that_it_was_not_run() {
     assert!(pins.contains("adc_dout") && !pins.contains("adc_din"));
     sandbox.fails("flash out", 1, "no bitstream yet");
     sandbox.fails("build --board arty-a7 -o out", 1, "--force");
+}
+
+#[test]
+fn another_oscillator_needs_no_pin_file() {
+    let sandbox = Sandbox::new();
+    let asked = sandbox.ok("verilog --clock-mhz 48").stdout;
+    sandbox.write("fast.pcf", "set_frequency clock 48\n");
+    assert!(asked == sandbox.ok("verilog --pins fast.pcf").stdout);
+    assert!(asked != sandbox.ok("verilog").stdout);
+
+    let own = include_str!("../../../constraints/pins/arty-a7.xdc");
+    sandbox.write("bare.xdc", own.replace("create_clock", "#"));
+    for flags in ["", "--pins bare.xdc"] {
+        sandbox.ok(&format!(
+            "build --board arty-a7 --clock-mhz 50 -o out --force {flags}"
+        ));
+        let pins = sandbox.read("out/cardiosift.xdc");
+        let clocks: Vec<_> = pins
+            .lines()
+            .filter(|line| line.starts_with("create_clock"))
+            .collect();
+        assert_eq!(
+            clocks,
+            ["create_clock -name clock -period 20.000000 [get_ports clock]"]
+        );
+    }
 }
 
 #[cfg(unix)]
@@ -176,6 +204,7 @@ mod with_stand_ins {
     fn the_flow_finds_runs_and_reports_its_tools() {
         missing_tools_are_all_named();
         missed_timing_leaves_no_bitstream();
+        another_oscillator_reaches_the_pin_file_and_the_timing();
         a_failed_build_keeps_the_earlier_one();
         each_board_gets_its_programmer();
     }
@@ -198,6 +227,15 @@ mod with_stand_ins {
         lab.run(BUILD, 1, "reaches 11.00 MHz and its clock is 12 MHz");
         assert_eq!(std::fs::read_dir(lab.0.path("out")).unwrap().count(), 1);
         lab.run("flash out", 1, "no finished build");
+    }
+
+    fn another_oscillator_reaches_the_pin_file_and_the_timing() {
+        let lab = Lab::reaching(20, "");
+        lab.run(&format!("{BUILD} --clock-mhz 48"), 1, "its clock is 48 MHz");
+        lab.run(&format!("{BUILD} --clock-mhz 16"), 0, "Fmax 20.00 MHz");
+        let pins = lab.0.read("out/cardiosift.pcf");
+        assert!(pins.contains("set_frequency clock 16\n"), "{pins}");
+        assert_eq!(pins.matches("set_frequency").count(), 1, "{pins}");
     }
 
     fn a_failed_build_keeps_the_earlier_one() {
