@@ -7,12 +7,17 @@ use cardiosift_dsp::wavelet::Wavelet;
 use cardiosift_hdl::Design;
 use cardiosift_protocol::{Adc, Band, Settings, Source};
 use cardiosift_sim::{Bench, Engine, PinBoard, Wire};
+use std::io::Write;
 
 /// Builds into `out`, and checks that the bitstream holds the `preamble` of its family.
 fn build(sandbox: &Sandbox, flags: &str, preamble: &[u8]) -> Report {
     let said = sandbox.ok(&format!("build {flags} -o out")).stdout;
-    println!("{said}");
     let report = Report::read(&sandbox.path("out")).unwrap();
+    // Past the harness's capture, so that a passing run shows the figures for docs/boards.md.
+    let figures: String = (said.lines().chain(report.tools.iter().map(String::as_str)))
+        .map(|line| format!("\n[{}] {line}", report.board))
+        .collect();
+    writeln!(std::io::stderr().lock(), "{figures}").unwrap();
     let bitstream = std::fs::read(sandbox.path("out").join(&report.bitstream)).unwrap();
     assert!(bitstream.len() > 100_000);
     assert!(
