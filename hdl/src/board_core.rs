@@ -55,6 +55,10 @@ pub struct Core {
     /// Nothing will change until an input does.
     pub idle: Signal<Out, Bit>,
     flags: Signal<Local, U<8>>,
+    /// A flush takes a clock from block to block: in one clock it would be the longest path.
+    flush_bank: Reg<Bit>,
+    flush_envelopes: Reg<Bit>,
+    flush_framer: Reg<Bit>,
     requests: Fifo<8, 10>,
     receiver: Receiver,
     decoder: Decoder,
@@ -82,7 +86,8 @@ impl Core {
             encoder: Encoder::new(queue_bits);
             clock, reset, rx_valid, rx_data, rx_ready, tx_valid, tx_data, tx_ready, adc_enable, adc_rate, adc_gain,
             adc_test_signal, adc_valid, adc_sample, adc_lead_off, adc_fault, running, trouble, backlog, idle, flags,
-            requests, receiver, decoder, control, samples, envelopes, selector, framer
+            flush_bank, flush_envelopes, flush_framer, requests, receiver, decoder, control, samples, envelopes,
+            selector, framer
         })
     }
 }
@@ -90,6 +95,7 @@ impl Core {
 impl Logic for Core {
     #[hdl_gen]
     fn update(&mut self) {
+        dff_setup!(self, clock, flush_bank, flush_envelopes, flush_framer);
         clock!(
             self, clock, requests, receiver, decoder, control, samples, bank, envelopes
         );
@@ -146,14 +152,16 @@ impl Logic for Core {
         self.bank.register_value.next = self.decoder.word.val();
         self.bank.in_valid.next = self.selector.raw_shown.val();
         self.bank.in_sample.next = signed_cast(self.samples.out_data.val().get_bits::<24>(0));
-        self.bank.flush.next = self.control.flushing.val() && self.samples.empty.val();
+        self.flush_bank.d.next = self.control.flushing.val() && self.samples.empty.val();
+        self.bank.flush.next = self.flush_bank.q.val();
         self.bank.out_ready.next =
             self.selector.filtered_shown.val() && self.envelopes.in_ready.val();
 
         self.envelopes.reset.next = self.control.stopped.val();
         self.envelopes.in_valid.next = self.selector.filtered_shown.val();
         self.envelopes.in_sample.next = self.bank.out_sample.val();
-        self.envelopes.flush.next = self.bank.flushed.val();
+        self.flush_envelopes.d.next = self.bank.flushed.val();
+        self.envelopes.flush.next = self.flush_envelopes.q.val();
         self.envelopes.out_ready.next = self.selector.envelopes_ready.val();
 
         self.selector.reset.next = self.control.stopped.val();
@@ -198,7 +206,8 @@ impl Logic for Core {
         self.framer.in_lane.next = self.selector.out_lane.val();
         self.framer.in_value.next = self.selector.out_value.val();
         self.framer.in_lead_off.next = self.samples.out_data.val().get_bit(24);
-        self.framer.flush.next = self.envelopes.flushed.val();
+        self.flush_framer.d.next = self.envelopes.flushed.val();
+        self.framer.flush.next = self.flush_framer.q.val();
         // The last quarter of the queue covers the longest burst of the envelope unit.
         self.framer.hurry.next =
             self.control.acquiring.val() && self.samples.waiting.val().get_bits::<2>(8).all();
