@@ -1,6 +1,6 @@
 //! `cardiosift demo`.
 
-use crate::plot::{self, Figure, PlotFile, Timing};
+use crate::plot::{self, Colour, Figure, Panel, PlotFile, Timing, Trace};
 use crate::report::progress;
 use crate::{connect, output};
 use anyhow::{Context, Result, bail};
@@ -57,7 +57,23 @@ pub fn run(args: Args) -> Result<()> {
         start_s: 0.0,
     };
     let close_up = 2 * SECOND;
-    let mut panels = plot::raw_over_clean(&ecg.noisy, &hybrid, timing, "mV");
+    // Removing the drift removes the ECG's own mean too.
+    let level = ecg.clean.iter().sum::<f64>() / ecg.clean.len() as f64;
+    let truth: Vec<f64> = ecg.clean.iter().map(|value| value - level).collect();
+    let beside_truth = |title, signal| {
+        Panel::new(title, plot::TIME, "mV")
+            .trace(Trace::signal("true", &truth, timing).colour(Colour::GREY))
+            .trace(Trace::signal("clean", signal, timing).colour(Colour::BLUE))
+            .height(180)
+    };
+    let noisy = Trace::signal("", &ecg.noisy, timing).colour(Colour::INK);
+    let mut panels = vec![
+        Panel::new("Noisy", plot::TIME, "mV")
+            .trace(noisy)
+            .height(180),
+        beside_truth("hybrid, on the board and the host", &hybrid),
+        beside_truth("auto, on the host", &auto),
+    ];
     panels.push(plot::envelopes(
         &filtered[..close_up],
         &upper[..close_up],
