@@ -51,8 +51,10 @@ fn every_link_leads_somewhere() {
                 "" => path.clone(),
                 _ => path.with_file_name("").join(file),
             };
-            let contents = std::fs::read(&target).unwrap_or_else(|_| panic!("{path:?}: {link}"));
-            let slugs = String::from_utf8_lossy(&contents).to_lowercase();
+            assert!(target.exists(), "{path:?}: {link}");
+            let slugs = std::fs::read_to_string(target)
+                .unwrap_or_default()
+                .to_lowercase();
             let is_heading = slugs.replace(' ', "-").contains(&format!("#-{anchor}\n"));
             assert!(anchor.is_empty() || is_heading, "{path:?}: {link}");
             links += 1;

@@ -87,9 +87,11 @@ impl Trial {
 
     fn atrial_waves(&self) {
         let irregular = Rhythm::new(0.5..1.2).draw(|_, t| qrs(t) + t_wave(t));
+        // Electrode motion falls short of the bound, as the manual says. This keeps it from getting worse.
+        let fibrillation = if self.name == "motion" { 0.55 } else { 0.7 };
         for (what, hz, sway_hz, mv, least) in [
             ("atrial flutter", 4.7, 0.0, 0.12, 0.8),
-            ("atrial fibrillation", 6.0, 1.0, 0.1, 0.55),
+            ("atrial fibrillation", 6.0, 1.0, 0.1, fibrillation),
         ] {
             let waves = added(&[0.0; LEN], &oscillation(hz, sway_hz), mv);
             let change = self.difference(&irregular, &waves);
@@ -120,6 +122,7 @@ impl Trial {
         let untrusted = report.findings.unwrap().untrusted;
         let untrusted: u64 = untrusted.iter().map(|part| part.end - part.start).sum();
         // The electrodes of the motion record move in a rhythm, which one lead cannot tell from a heart.
+        // So it falls short of the bound, as the manual says, and is only kept from getting worse.
         let least = if self.name == "motion" { 0.3 } else { 0.95 };
         self.expect(
             "untrusted share",
