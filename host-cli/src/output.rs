@@ -1,8 +1,8 @@
 //! Writing a command's results.
 
 use crate::input::classified;
-use crate::report::warn;
-use anyhow::{Context, Result};
+use crate::report::{UsageError, warn};
+use anyhow::{Context, Result, ensure};
 use cardiosift_records::{self as records, AtomicFile, Layout, WriteOptions, Writer};
 use std::io::ErrorKind::BrokenPipe;
 use std::io::Write;
@@ -53,6 +53,21 @@ pub fn check_file(path: &Path, force: bool) -> Result<()> {
     if path != Path::new("-") {
         AtomicFile::create(path, force)?;
     }
+    Ok(())
+}
+
+/// Whether the name ends in one of `extensions`, in upper or lower case.
+pub fn has_extension(path: &Path, extensions: &[&str]) -> bool {
+    let own = path.extension().unwrap_or_default();
+    extensions.iter().any(|it| own.eq_ignore_ascii_case(it))
+}
+
+/// Fails if a table and a JSON summary would both go to stdout.
+pub fn check_stdout_is_free(path: &Path, json: bool) -> Result<()> {
+    ensure!(
+        !(json && path == Path::new("-")),
+        UsageError("--json and -o - both want standard output; drop one".into())
+    );
     Ok(())
 }
 

@@ -1,5 +1,6 @@
 //! Not even `--force` puts a result in the place of a file that is being read.
 
+use crate::output::has_extension;
 use anyhow::{Result, ensure};
 use cardiosift_records::recording_files;
 use std::collections::HashSet;
@@ -45,17 +46,12 @@ pub fn spare_annotations(input: &Path, output: &Path) -> Result<()> {
 }
 
 fn sidecar(recording: &Path) -> Option<PathBuf> {
-    let has_none = is_wfdb(recording) || has_extension(recording, ["edf", "bdf"]);
+    let has_none = is_wfdb(recording) || has_extension(recording, &["edf", "bdf"]);
     (!has_none).then(|| recording.with_extension("annotations.csv"))
 }
 
 fn is_wfdb(path: &Path) -> bool {
-    has_extension(path, ["hea", "dat"])
-}
-
-fn has_extension(path: &Path, extensions: [&str; 2]) -> bool {
-    let own = path.extension().unwrap_or_default();
-    extensions.iter().any(|it| own.eq_ignore_ascii_case(it))
+    has_extension(path, &["hea", "dat"])
 }
 
 /// What all names of a file have in common, hard links included.

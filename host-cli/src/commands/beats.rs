@@ -1,7 +1,7 @@
 //! `cardiosift beats`.
 
 use crate::input::InputArgs;
-use crate::output;
+use crate::output::{self, has_extension};
 use crate::protect::Inputs;
 use crate::reference::Reference;
 use crate::report::{UsageError, progress, say, warn};
@@ -78,20 +78,12 @@ pub fn run(args: Args) -> Result<()> {
     output::write_file(stdout, false, text)
 }
 
-fn has_extension(path: &Path, extension: &str) -> bool {
-    (path.extension()).is_some_and(|own| own.eq_ignore_ascii_case(extension))
-}
-
 fn check_output(path: &Path, args: &Args) -> Result<()> {
+    output::check_stdout_is_free(path, args.json)?;
     if path == Path::new("-") {
-        if args.json {
-            bail!(UsageError(
-                "--json and -o - both want standard output; drop one".into()
-            ));
-        }
         return Ok(());
     }
-    if path.extension().is_none() || OTHER_KINDS.iter().any(|kind| has_extension(path, kind)) {
+    if path.extension().is_none() || has_extension(path, &OTHER_KINDS) {
         bail!(UsageError(format!(
             "{}: beats are written as CSV or as WFDB annotations; end the name in .csv or .qrs",
             path.display()
@@ -134,7 +126,7 @@ fn rate(found: &[usize], gaps: &[usize], fs: f64) -> Option<f64> {
 
 fn write(path: &Path, force: bool, found: &[usize], info: &Info) -> Result<()> {
     let samples = found.iter().map(|&beat| info.start + beat as u64);
-    if path == Path::new("-") || has_extension(path, "csv") {
+    if path == Path::new("-") || has_extension(path, &["csv"]) {
         let rows = samples.map(|sample| format!("{sample},{:.6}\n", sample as f64 / info.fs));
         let text = "sample,time_s\n".to_owned() + &String::from_iter(rows);
         return output::write_file(path, force, text);

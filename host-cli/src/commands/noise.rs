@@ -37,16 +37,8 @@ pub fn run(args: Args) -> Result<()> {
     let stdout = Path::new("-");
     let table_on_stdout = args.output.as_deref() == Some(stdout);
     if let Some(path) = &args.output {
-        if table_on_stdout && args.json {
-            bail!(UsageError(
-                "--json and -o - both want standard output; drop one".into()
-            ));
-        }
-        if !table_on_stdout
-            && !path
-                .extension()
-                .is_some_and(|e| e.eq_ignore_ascii_case("csv"))
-        {
+        output::check_stdout_is_free(path, args.json)?;
+        if !table_on_stdout && !output::has_extension(path, &["csv"]) {
             bail!(UsageError(format!(
                 "{}: the table of beats is CSV; end its name in .csv",
                 path.display()

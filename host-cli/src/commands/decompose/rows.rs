@@ -1,7 +1,7 @@
 //! Where the IMFs go.
 
 use crate::input::classified;
-use crate::output::OutputArgs;
+use crate::output::{OutputArgs, has_extension};
 use anyhow::Result;
 use cardiosift_records::{Channel, Info, Layout, NpyRows};
 
@@ -20,11 +20,7 @@ pub enum Rows<'a> {
 
 impl<'a> Rows<'a> {
     pub fn new(output: &'a OutputArgs, info: &Info) -> Result<Self> {
-        if output
-            .output
-            .extension()
-            .is_some_and(|extension| extension.eq_ignore_ascii_case("npy"))
-        {
+        if has_extension(&output.output, &["npy"]) {
             let array = NpyRows::create(&output.output, info.samples as usize, &output.options());
             return Ok(Self::Array(array.map_err(classified)?));
         }

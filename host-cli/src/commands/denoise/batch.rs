@@ -1,5 +1,6 @@
 //! Many recordings into one folder.
 
+use crate::output::has_extension;
 use crate::protect::Inputs;
 use crate::report::{UsageError, progress, say};
 use anyhow::{Context, Result, bail};
@@ -26,12 +27,7 @@ pub fn run(
     workers: usize,
     clean: impl Fn(&Path, &Path) -> Result<String> + Sync,
 ) -> Result<()> {
-    let is_format = |format: &&str| {
-        folder
-            .extension()
-            .is_some_and(|e| e.eq_ignore_ascii_case(format))
-    };
-    if !is_folder(folder) && (folder == Path::new("-") || FORMATS.iter().any(is_format)) {
+    if !is_folder(folder) && (folder == Path::new("-") || has_extension(folder, &FORMATS)) {
         bail!(UsageError(format!(
             "several recordings need a folder, not -o {}; --format then chooses the kind of file",
             folder.display()

@@ -1,5 +1,6 @@
 //! The records that the experiments read, and those that they lack.
 
+use crate::input::warn_of_notices;
 use crate::report::warn;
 use anyhow::{Result, ensure};
 use cardiosift_records::{self as records, ReadOptions, Selection};
@@ -84,8 +85,7 @@ impl<'a> Data<'a> {
 fn lead(path: &Path, channel: &str, fs: f64, samples: usize) -> Result<Vec<f64>> {
     let options = ReadOptions::with_channel(Selection::Named(channel.to_owned()));
     let mut reader = records::Reader::open(path, &options)?;
-    let name = path.display().to_string();
-    reader.on_notice(move |notice| warn(format_args!("{name}: {notice}")));
+    warn_of_notices(&mut reader, path);
     let signal = reader.next_block(samples)?.unwrap_or_default().concat();
     ensure!(
         reader.info().fs == fs && signal.len() == samples && signal.iter().all(|v| v.is_finite()),
