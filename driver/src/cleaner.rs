@@ -62,7 +62,7 @@ impl Cleaner {
     ) -> Result<Self> {
         let method = method.into();
         let Some((share, bank)) = share::plan(board.hello(), &method, fs, scale)? else {
-            return Ok(Self(Way::Host(Denoiser::new(method, fs)?)));
+            return Ok(Self(Way::Host(Denoiser::new(fs, method)?)));
         };
         let mut settings = Settings::new(Source::Injected, bank);
         let mean = share.first_sift.then_some(Lane::Mean);

@@ -1,6 +1,6 @@
 //! From a method to the settings of a board's filter bank.
 
-use crate::{Result, Scale};
+use crate::{Error, Result, Scale};
 use cardiosift_dsp::denoise::{self, BandAction, BoardShare, BoardThreshold, Drift};
 use cardiosift_dsp::wavelet::Wavelet;
 use cardiosift_protocol::number::{AFS_FACTOR_FRACTION_BITS, quantise_taps};
@@ -39,11 +39,12 @@ pub(crate) fn plan(
     scale: Scale,
 ) -> Result<Option<(BoardShare, BankSettings)>> {
     let holds = |order, levels| levels <= hello.levels_for(2 * order);
-    let Some(share) = BoardShare::plan(method, fs, holds)? else {
+    let Some(share) = BoardShare::plan(fs, method, holds)? else {
         return Ok(None);
     };
     let mut bank = bank(Wavelet::db(share.order)?, 0)?;
     bank.keep_approximation = !share.drop_approximation;
+    let unknown = || Error::Setting("this driver cannot set a board up for the method".into());
     let thresholded = match share.threshold {
         BoardThreshold::Fixed { mv } => Band::Threshold((mv / scale.step()).round() as u32),
         BoardThreshold::Running { factor, window } => {
@@ -53,12 +54,14 @@ pub(crate) fn plan(
             };
             Band::Afs
         }
+        _ => return Err(unknown()),
     };
     let band = |action: &BandAction| match action {
-        BandAction::Keep => Band::Keep,
-        BandAction::Zero => Band::Zero,
-        BandAction::Threshold => thresholded,
+        BandAction::Keep => Ok(Band::Keep),
+        BandAction::Zero => Ok(Band::Zero),
+        BandAction::Threshold => Ok(thresholded),
+        _ => Err(unknown()),
     };
-    bank.bands = share.details.iter().map(band).collect();
+    bank.bands = share.details.iter().map(band).collect::<Result<_>>()?;
     Ok(Some((share, bank)))
 }

@@ -61,7 +61,7 @@ impl LiveCleaner {
         });
         let (way, reach) = match share {
             Some((share, _)) => (Way::Shared(Continuation::new(&share)?), bank.delay() as u64),
-            None => (Way::Host(Denoiser::new(method, setup.fs)?), 0),
+            None => (Way::Host(Denoiser::new(setup.fs, method)?), 0),
         };
         Ok(Self {
             way,

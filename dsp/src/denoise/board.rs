@@ -11,6 +11,7 @@ const LEAST_DRIFT_ORDER: usize = 3;
 
 /// What the board does with one band of details.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum BandAction {
     /// Passes it.
     Keep,
@@ -22,6 +23,7 @@ pub enum BandAction {
 
 /// Where the board's threshold comes from.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
 pub enum BoardThreshold {
     /// One value for all bands, on the scale of an orthonormal transform.
     Fixed {
@@ -61,8 +63,8 @@ impl BoardShare {
     /// The share of a board that `holds(order, levels)` of a Daubechies wavelet, or `None` if the
     /// method runs on the host alone.
     pub fn plan(
-        settings: &Settings,
         fs: f64,
+        settings: &Settings,
         holds: impl Fn(usize, usize) -> bool,
     ) -> Result<Option<Self>> {
         pipeline::on_host(settings, fs)?;

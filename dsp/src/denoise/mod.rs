@@ -10,7 +10,7 @@
 //! let at_once = denoise(&drifting, 360.0, Method::Hybrid)?;
 //! assert!(at_once[10_000].abs() < 0.01);
 //!
-//! let mut denoiser = Denoiser::new(Method::Hybrid, 360.0)?;
+//! let mut denoiser = Denoiser::new(360.0, Method::Hybrid)?;
 //! let mut streamed = Vec::new();
 //! for block in drifting.chunks(100) {
 //!     denoiser.push(block, &mut streamed);
@@ -67,8 +67,8 @@ pub struct Denoiser {
 }
 
 impl Denoiser {
-    /// Takes a [`Method`] or full [`Settings`], and a sample rate from 50 Hz to 200 kHz.
-    pub fn new(settings: impl Into<Settings>, fs: f64) -> Result<Self> {
+    /// Takes a sample rate from 50 Hz to 200 kHz, and a [`Method`] or full [`Settings`].
+    pub fn new(fs: f64, settings: impl Into<Settings>) -> Result<Self> {
         let stage = pipeline::on_host(&settings.into(), fs)?;
         Ok(Self {
             stream: Gapped::new(stage, fs),
@@ -98,7 +98,7 @@ impl Denoiser {
 
 /// Cleans a whole signal, exactly as a [`Denoiser`] does.
 pub fn denoise(signal: &[f64], fs: f64, settings: impl Into<Settings>) -> Result<Vec<f64>> {
-    let mut denoiser = Denoiser::new(settings, fs)?;
+    let mut denoiser = Denoiser::new(fs, settings)?;
     let mut clean = Vec::with_capacity(signal.len());
     denoiser.push(signal, &mut clean);
     denoiser.finish(&mut clean);

@@ -6,6 +6,7 @@ use super::{Interpolant, Spline};
 
 /// The indices of a signal's local maxima and minima, rising. The two kinds alternate.
 #[derive(Debug, Clone, PartialEq, Eq, Default)]
+#[non_exhaustive]
 pub struct Extrema {
     /// Where the signal turns down.
     pub maxima: Vec<usize>,

@@ -14,7 +14,7 @@ fn small(order: usize, levels: usize) -> bool {
 }
 
 fn plan(method: Method, fs: f64) -> Option<BoardShare> {
-    BoardShare::plan(&method.into(), fs, small).unwrap()
+    BoardShare::plan(fs, &method.into(), small).unwrap()
 }
 
 fn mean_of_envelopes(signal: &[f64]) -> Vec<f64> {
@@ -49,7 +49,7 @@ fn drift_is_never_cut_higher_in_silence() {
 fn modified_afs_runs_wholly_on_the_board() {
     let mut settings = Settings::new(Method::AfsModified);
     settings.shrinkage.window_s = 20.0;
-    let share = BoardShare::plan(&settings, 1000.0, small).unwrap().unwrap();
+    let share = BoardShare::plan(1000.0, &settings, small).unwrap().unwrap();
     assert_eq!(
         (share.order, share.first_sift, share.drop_approximation),
         (3, false, false)
@@ -82,11 +82,11 @@ fn continuation_agrees_with_the_host_alone() {
     bands.approximation_mut().fill(0.0);
     let level = bands.reconstruct();
     let hybrid = Settings::new(Method::Hybrid);
-    let too_small = BoardShare::plan(&hybrid, 360.0, |_, levels| levels < 4).unwrap();
+    let too_small = BoardShare::plan(360.0, &hybrid, |_, levels| levels < 4).unwrap();
     // A stop rule that counts the sifts keeps a last-digit difference from changing the slow IMFs.
     let mut kozlova = Settings::new(Method::Kozlova);
     kozlova.kozlova.emd = emd::Settings::default();
-    let sift_alone = BoardShare::plan(&kozlova, 360.0, small).unwrap();
+    let sift_alone = BoardShare::plan(360.0, &kozlova, small).unwrap();
     for (settings, share, filtered) in [
         (&hybrid, plan(Method::Hybrid, 360.0), &level),
         (&hybrid, too_small, &signal),

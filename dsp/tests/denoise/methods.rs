@@ -113,7 +113,7 @@ fn a_filter_that_the_rate_cannot_carry_gets_a_notice() {
     for (hz, method) in [(50.0, Method::Hybrid), (60.0, Method::Butterworth)] {
         let mut settings = Settings::new(method);
         settings.mains_hz = Some(hz);
-        let notices = Denoiser::new(&settings, 100.0).unwrap().report().notices;
+        let notices = Denoiser::new(100.0, &settings).unwrap().report().notices;
         assert!(notices[0].contains("mains filter"), "{notices:?}");
         assert!(
             denoise(&signal, 100.0, settings)
@@ -167,7 +167,7 @@ fn bad_settings_are_refused_by_name() {
         assert!(message.contains(cause), "{message}");
     }
     for fs in [0.0, 1.0, f64::NAN, 1e9] {
-        assert!(Denoiser::new(Method::Hybrid, fs).is_err());
+        assert!(Denoiser::new(fs, Method::Hybrid).is_err());
     }
 }
 

@@ -15,7 +15,7 @@ fn output_ignores_chunking_and_keeps_to_the_stated_delay() {
         let settings = Settings::live(method);
         let whole = denoise(&signal, 250.0, &settings).unwrap();
         for block in [1, 7, 2500] {
-            let mut denoiser = Denoiser::new(&settings, 250.0).unwrap();
+            let mut denoiser = Denoiser::new(250.0, &settings).unwrap();
             let (mut pushed, mut out) = (0, Vec::new());
             for chunk in signal.chunks(block) {
                 denoiser.push(chunk, &mut out);

@@ -135,7 +135,7 @@ fn through_the_gateware(signal: &[f64]) -> Result<(Block, Verdict)> {
 }
 
 fn continue_on_the_host(filtered: &[f64], mean: &[f64]) -> Result<Vec<f64>> {
-    let share = BoardShare::plan(&Method::Hybrid.into(), FS, |_, _| true)?;
+    let share = BoardShare::plan(FS, &Method::Hybrid.into(), |_, _| true)?;
     let mut host = Continuation::new(&share.context("the board has no share in `hybrid`")?)?;
     let mut clean = Vec::new();
     host.push(filtered, mean, &mut clean);

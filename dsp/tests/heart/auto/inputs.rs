@@ -121,7 +121,7 @@ fn a_long_recording_has_no_seams_whatever_the_blocks_pushed() {
     let ecg = Synthetic::new(125.0)
         .noise(Noise::TYPICAL)
         .generate(400 * 125);
-    let mut denoiser = Denoiser::new(Method::Auto, 125.0).unwrap();
+    let mut denoiser = Denoiser::new(125.0, Method::Auto).unwrap();
     let mut clean = Vec::new();
     ecg.noisy
         .chunks(777)
@@ -135,7 +135,7 @@ fn a_long_recording_has_no_seams_whatever_the_blocks_pushed() {
 
 #[test]
 fn live_it_is_at_most_10_s_late_and_nearly_as_good() {
-    let live = |fs| Denoiser::new(Settings::live(Method::Auto), fs).unwrap();
+    let live = |fs| Denoiser::new(fs, Settings::live(Method::Auto)).unwrap();
     for fs in [125.0, 360.0, 1000.0, 8000.0] {
         assert!(live(fs).delay() as f64 <= 10.0 * fs);
     }

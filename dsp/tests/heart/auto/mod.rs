@@ -10,7 +10,7 @@ use cardiosift_records::{ReadOptions, Recording, Selection};
 use std::path::{Path, PathBuf};
 
 fn run(signal: &[f64], fs: f64, settings: impl Into<Settings>) -> (Vec<f64>, Report) {
-    let (mut denoiser, mut clean) = (Denoiser::new(settings, fs).unwrap(), Vec::new());
+    let (mut denoiser, mut clean) = (Denoiser::new(fs, settings).unwrap(), Vec::new());
     denoiser.push(signal, &mut clean);
     denoiser.finish(&mut clean);
     (clean, denoiser.report())

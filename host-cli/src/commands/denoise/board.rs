@@ -13,7 +13,7 @@ const PIECE: usize = 2048;
 /// What `board` would do of the method, if anything.
 pub fn share(board: &Board, settings: &Settings, fs: f64) -> Result<Option<BoardShare>> {
     let holds = |order, levels| levels <= board.hello().levels_for(2 * order);
-    Ok(BoardShare::plan(settings, fs, holds)?)
+    Ok(BoardShare::plan(fs, settings, holds)?)
 }
 
 /// A default gives way to the board's limits with a notice, but what the user asked for does not.

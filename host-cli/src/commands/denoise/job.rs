@@ -36,7 +36,7 @@ impl Job<'_> {
         }
         let reader = self.args.input.open(input)?;
         let (info, name) = (reader.info().clone(), input.display());
-        Denoiser::new(&self.settings, info.fs).context(name.to_string())?;
+        Denoiser::new(info.fs, &self.settings).context(name.to_string())?;
         let each: Vec<_> = (info.channels.iter())
             .map(|channel| self.settings_for(input, channel))
             .collect();
@@ -55,7 +55,7 @@ impl Job<'_> {
             let denoiser = |settings: &Option<Settings>| {
                 settings
                     .as_ref()
-                    .map(|s| Denoiser::new(s, info.fs))
+                    .map(|s| Denoiser::new(info.fs, s))
                     .transpose()
             };
             let denoisers = each.iter().map(denoiser).collect::<Result<_, _>>()?;

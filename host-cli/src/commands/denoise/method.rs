@@ -69,7 +69,7 @@ impl MethodArgs {
         adjust(&mut settings, "--low-pass", self.low_pass, set_low_pass)?;
         adjust(&mut settings, "--sifts", self.sifts, set_sifts)?;
         // The highest rate that the methods are made for refuses the fewest settings.
-        match Denoiser::new(&settings, 8000.0) {
+        match Denoiser::new(8000.0, &settings) {
             Ok(_) => Ok(settings),
             Err(error) => Err(UsageError(error.to_string())),
         }
