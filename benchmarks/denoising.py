@@ -3,6 +3,7 @@
 import sys
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 from denoising_peers import PEERS
@@ -32,6 +33,19 @@ CONDITIONS = {
     "1000 Hz": Condition(fs=1000),
     "14 other records": Condition(records=OTHER_RECORDS),
 }
+# These few seconds hold ectopic beats, so every column has a figure.
+QUICK_RECORD, QUICK_S = 233, 6
+
+
+def cases_of(bench: Bench, condition: Condition) -> list[Trial]:
+    if not bench.quick:
+        return list(trials(bench.data, condition))
+    cases = trials(bench.data, replace(condition, records=(QUICK_RECORD,)))
+    head = slice(QUICK_S * condition.fs)
+    return [
+        replace(case, truth=case.truth[head], noisy=case.noisy[head], ectopic=case.ectopic[head])
+        for case in cases
+    ]
 
 
 def clean(bench: Bench, signals: Sequence[Samples], fs: int, method: str) -> list[Samples]:
@@ -81,17 +95,18 @@ def row(name: str, values: Iterable[float]) -> str:
 def targets(bench: Bench) -> Iterator[str]:
     """Ends the program with an error if the default method misses one."""
     usual = Condition()
-    reached = of_method(bench, list(trials(bench.data, usual)), usual.fs, "auto")
+    reached = of_method(bench, cases_of(bench, usual), usual.fs, "auto")
     yield from heading()
     yield row("`auto`", reached)
     yield row("target", TARGETS_DB)
-    if missed := [name for name, db, least in zip(COLUMNS, reached, TARGETS_DB) if not db >= least]:
+    missed = [name for name, db, least in zip(COLUMNS, reached, TARGETS_DB) if not db >= least]
+    if missed and not bench.quick:
         sys.exit(f"missed: {', '.join(missed)}")
 
 
 def methods(bench: Bench) -> Iterator[str]:
     usual = Condition()
-    cases = list(trials(bench.data, usual))
+    cases = cases_of(bench, usual)
     yield from heading()
     for method in METHODS:
         yield row(f"`{method}`", of_method(bench, cases, usual.fs, method))
@@ -102,6 +117,6 @@ def methods(bench: Bench) -> Iterator[str]:
 def conditions(bench: Bench) -> Iterator[str]:
     yield from heading()
     for name, condition in CONDITIONS.items():
-        cases = list(trials(bench.data, condition))
+        cases = cases_of(bench, condition)
         yield row(f"{name}: `auto`", of_method(bench, cases, condition.fs, "auto"))
         yield row("best peer", map(max, *of_peers(cases, condition.fs).values()))

@@ -28,6 +28,11 @@ class Lead:
     reference: Beats
     unscored: list[tuple[int, int]]
 
+    def first(self, seconds: int) -> "Lead":
+        end = seconds * self.fs
+        reference = self.reference[self.reference < end]
+        return replace(self, samples=self.samples[:end], reference=reference)
+
     def scored(self, beats: Beats) -> Beats:
         for start, end in self.unscored:
             beats = beats[(beats < start) | (beats >= end)]
@@ -97,8 +102,8 @@ def cells(leads: list[Lead], detect: Callable[[Samples, int], Beats]) -> str:
 
 
 def beats(bench: Bench) -> Iterator[str]:
-    records = [bench.data / "mitdb" / str(n) for n in QUIET_RECORDS + OTHER_RECORDS]
-    mitdb = [ambulatory(record) for record in records]
+    numbers = bench.size(QUIET_RECORDS + OTHER_RECORDS, OTHER_RECORDS[:1])
+    mitdb = [ambulatory(bench.data / "mitdb" / str(number)) for number in numbers]
     sets = {
         "MIT-BIH, 24 records": mitdb,
         "the same, flutter counted": [replace(lead, unscored=[]) for lead in mitdb],
@@ -108,6 +113,7 @@ def beats(bench: Bench) -> Iterator[str]:
     }
     yield "| data | detector | beats | missed | extra | F1, % | median error, ms |"
     yield "|---|---|--:|--:|--:|--:|--:|"
-    for title, leads in sets.items():
+    for title, all_leads in sets.items():
+        leads = bench.size(all_leads, [all_leads[0].first(20)])
         for n, (name, detect) in enumerate(detectors(bench).items()):
             yield f"| {'' if n else title} | {name} | {cells(leads, detect)} |"

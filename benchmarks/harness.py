@@ -1,13 +1,20 @@
 """What every part of the benchmark shares: running, timing, and one row of the table."""
 
+import argparse
+import os
 import subprocess
 import sys
+import tempfile
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
+from typing import TypeVar
 
 ROOT = Path(__file__).resolve().parent.parent
+T = TypeVar("T")
 
 # A child starts with its parent's peak memory, so a small process must be the one that starts it.
 LAUNCHER = """
@@ -56,6 +63,11 @@ class Bench:
     data: Path
     scratch: Path
     binary: Path
+    quick: bool
+
+    def size(self, full: T, quick: T) -> T:
+        """A length, a count or a list of inputs, and what stands in for it under `--quick`."""
+        return quick if self.quick else full
 
     def run(self, argv: Sequence[object]) -> Usage:
         """Runs a program to its end. Its failure ends the benchmark."""
@@ -82,9 +94,44 @@ def cpu_seconds(work: Callable[[], object], repeats: int = 3) -> float:
     return min(times)
 
 
-def build(folder: Path, name: str) -> Path:
-    """Builds the binary `name` of the Cargo project in `folder` as a user would."""
+@cache
+def build(folder: Path, name: str, quick: bool = False) -> Path:
+    """Builds the binary `name` of the Cargo project in `folder`: as a user would, or unoptimised."""
     target = folder / "target"
-    command = ["cargo", "build", "--release", "--bin", name, "--target-dir", str(target)]
-    subprocess.run(command, cwd=folder, check=True)
-    return target / "release" / name
+    flags = ["--bin", name, "--target-dir", str(target), *([] if quick else ["--release"])]
+    subprocess.run(["cargo", "build", *flags], cwd=folder, check=True)
+    return target / ("debug" if quick else "release") / name
+
+
+def argument_parser(description: str | None) -> argparse.ArgumentParser:
+    """A parser with the flags that `set_up` reads."""
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument(
+        "--data",
+        type=Path,
+        default=os.environ.get("CARDIOSIFT_DATA", "data"),
+        help="the folder that `cardiosift download` has filled (CARDIOSIFT_DATA, or data)",
+    )
+    parser.add_argument("--binary", type=Path, help="take this cardiosift, and build none")
+    parser.add_argument(
+        "--quick",
+        action="store_true",
+        help="only show that it runs: inputs are short, figures mean nothing, no target is judged",
+    )
+    return parser
+
+
+@contextmanager
+def set_up(args: argparse.Namespace) -> Iterator[Bench]:
+    """The bench that the flags describe. A record that it lacks ends the program."""
+    if not (args.data / "mitdb").is_dir():
+        sys.exit(f"{args.data} lacks mitdb; `cardiosift download` gets records")
+    binary = args.binary or build(ROOT, "cardiosift", args.quick)
+    with tempfile.TemporaryDirectory() as scratch:
+        bench = Bench(args.data.resolve(), Path(scratch), binary.resolve(), args.quick)
+        try:
+            yield bench
+        except FileNotFoundError as absent:
+            if not Path(absent.filename or "").is_relative_to(bench.data):
+                raise
+            sys.exit(f"{absent.filename} is missing; `cardiosift download` gets records")

@@ -34,6 +34,6 @@ def picture(bench: Bench) -> Iterator[str]:
         panel.spines[["top", "right"]].set_visible(False)
     panels[-1].set_xlabel("s")
     panels[0].legend(loc="lower right", bbox_to_anchor=(1, 0.97), frameon=False)
-    path = ROOT / "docs" / "images" / "denoising.png"
+    path = bench.size(ROOT / "docs" / "images", bench.scratch) / "denoising.png"
     figure.savefig(path, dpi=110)
     yield f"wrote {path}"

@@ -1,13 +1,9 @@
 """Scores cardiosift's denoisers and beat detector beside their peers, in Markdown tables."""
 
-import argparse
 import importlib
-import os
-import tempfile
 import warnings
-from pathlib import Path
 
-from harness import ROOT, Bench, build
+from harness import argument_parser, set_up
 
 # Each part is a function of a module, which is loaded only then, as are the packages it needs.
 PARTS = {
@@ -20,26 +16,15 @@ PARTS = {
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("part", choices=PARTS)
-    parser.add_argument(
-        "--data",
-        type=Path,
-        default=os.environ.get("CARDIOSIFT_DATA", "data"),
-        help="the folder that holds mitdb, nstdb, ludb and ptbdb (CARDIOSIFT_DATA, or data)",
-    )
-    parser.add_argument("--binary", type=Path, help="score this cardiosift, and build none")
+    parser = argument_parser(__doc__)
+    parser.add_argument("parts", nargs="+", choices=PARTS)
     args = parser.parse_args()
-    binary = args.binary or build(ROOT, "cardiosift")
-    part = getattr(importlib.import_module(PARTS[args.part]), args.part)
     warnings.filterwarnings("ignore", module="neurokit2")
-    with tempfile.TemporaryDirectory() as scratch:
-        bench = Bench(args.data.resolve(), Path(scratch), binary.resolve())
-        try:
-            for line in part(bench):
+    for part in args.parts:
+        with set_up(args) as bench:
+            for line in getattr(importlib.import_module(PARTS[part]), part)(bench):
                 print(line, flush=True)
-        except FileNotFoundError as absent:
-            parser.error(f"{absent.filename} is missing; `cardiosift download` gets records")
+        print()
 
 
 if __name__ == "__main__":

@@ -11,13 +11,14 @@ SECONDS = 90
 
 
 def measure(bench: Bench) -> Iterator[Row]:
+    seconds = bench.size(SECONDS, 1)
     command = [str(bench.binary), "board", "--input", str(bench.data / RECORD)]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as board:
         try:
             port = next(board.stdout or iter(())).decode().strip()
             files = ["-o", bench.scratch / "raw.csv", "--capture", bench.scratch / "link.cap"]
-            usage = bench.cardiosift("stream", "--port", port, "--seconds", SECONDS, *files)
+            usage = bench.cardiosift("stream", "--port", port, "--seconds", seconds, *files)
         finally:
             board.terminate()
     work = "`stream` at 1000 Hz: CSV, capture, `hybrid` and the check"
-    yield Row(work, 100 * usage.cpu_s / SECONDS, "the limit", 10, "% of a core", 1)
+    yield Row(work, 100 * usage.cpu_s / seconds, "the limit", 10, "% of a core", 1)
