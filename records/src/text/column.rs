@@ -116,6 +116,19 @@ impl Column {
         self.is_whole && self.share(|step| step == 1.0) > 0.8
     }
 
+    /// Whether these could be the digits after a decimal mark, which a flag's 0 and 1 are not.
+    pub fn could_be_fraction(&self) -> bool {
+        let mut values = self.values.iter();
+        self.is_whole
+            && values.clone().all(|value| value.is_sign_positive())
+            && values.any(|&value| value > 1.0)
+    }
+
+    pub fn has_minus_zero(&self) -> bool {
+        let mut values = self.values.iter();
+        values.any(|value| *value == 0.0 && value.is_sign_negative())
+    }
+
     /// The clock in this column and how much it is to be preferred, if it has one.
     fn clock(&self, is_first: bool) -> Option<(u8, Clock)> {
         let heading = &self.heading;

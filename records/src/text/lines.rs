@@ -21,6 +21,14 @@ pub struct Line<'a> {
     pub is_whole: bool,
 }
 
+impl Line<'_> {
+    /// Whether the stream stops here without a line end.
+    #[inline]
+    pub fn has_no_end(&self) -> bool {
+        self.onward.len() == self.bytes.len()
+    }
+}
+
 impl<R: Read> Lines<R> {
     pub fn new(stream: R) -> Result<Self> {
         let mut lines = Self {

@@ -15,6 +15,7 @@ mod lines;
 mod number;
 mod preamble;
 mod rows;
+mod split;
 mod stamp;
 mod table;
 mod wide;
@@ -47,9 +48,11 @@ pub fn open(path: &Path, head: &[u8], stream: impl Read, options: &ReadOptions) 
         return wide::open(lines, &table, options, notices);
     }
     let roles = column::roles(&table.columns, options)?;
-    if cut::starts_within_a_time(&preview, &table, &roles) {
+    split::check(&table, &roles, options, &mut notices)?;
+    let usual = cut::Usual::learn(&preview, &table);
+    if let Some(part) = cut::lost_at_start(&preview, &table, &roles, &usual) {
         notices.push(format!(
-            "line {} lacks the start of its time and was left out",
+            "line {} lacks the start of its {part} and was left out",
             table.first_line
         ));
         table.first_line += 1;
@@ -60,7 +63,12 @@ pub fn open(path: &Path, head: &[u8], stream: impl Read, options: &ReadOptions) 
         if !line.is_whole {
             return Err(lines::too_long(line.number));
         }
-        if line.number >= table.first_line {
+        if line.has_no_end() && usual.is_cut_short(line.bytes) {
+            notices.push(format!(
+                "line {} breaks off within a number and was left out",
+                line.number
+            ));
+        } else if line.number >= table.first_line {
             rows.push(&line)?;
         }
     }
@@ -135,14 +143,31 @@ pub fn open(path: &Path, head: &[u8], stream: impl Read, options: &ReadOptions) 
             .faults
             .extend(found.fault.map(|fault| (place, fault)));
     }
+    let frame_rate = rate(&table.preamble, timing.fs, &mut notices);
+    if frame_rate.or(options.fs).is_none() && !is_timed && options.time_column.is_none() {
+        return Err(untimed(&table));
+    }
     Ok(Opened {
         format: FORMAT,
-        frame_rate: rate(&table.preamble, timing.fs, &mut notices),
+        frame_rate,
         frames: rows.count,
         jumps: timing.jumps,
         signals,
         notices,
         source: Box::new(matrix),
+    })
+}
+
+fn untimed(table: &Table) -> Error {
+    let mut sparse = table.columns.iter().filter(|column| !column.is_dense);
+    Error::unstated(match sparse.find(|column| column.heading.names_time()) {
+        Some(column) => format!(
+            "the column {} holds no times, so the sample rate is unknown; give it with --fs HZ",
+            quoted(&column.heading.whole)
+        ),
+        None => "the file states no sample rate, and no column of times was found; give the rate \
+                 with --fs HZ, or name that column with --time-column"
+            .to_owned(),
     })
 }
 

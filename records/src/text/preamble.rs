@@ -197,6 +197,24 @@ impl Preamble {
     }
 }
 
+/// The lines with each statement's key before its value, if the rate is stated only the other way
+/// round, as in `500 Hz,Sample Rate`.
+pub fn keys_first(lines: &[String]) -> Option<Vec<String>> {
+    let states_rate = |lines: &[String]| {
+        let mut preamble = Preamble::default();
+        lines.iter().for_each(|line| _ = preamble.absorb(line));
+        preamble.fs.is_some()
+    };
+    let turn = |line: &String| {
+        let pair = line.rsplit_once([',', ';', '\t']);
+        let turned = pair.map(|(value, key)| format!("{key},{value}"));
+        let statement = turned.filter(|turned| Preamble::default().absorb(turned));
+        statement.unwrap_or_else(|| line.clone())
+    };
+    let turned = Vec::from_iter(lines.iter().map(turn));
+    (!states_rate(lines) && states_rate(&turned)).then_some(turned)
+}
+
 /// The rate for an interval, which is whole if that explains the interval's digits: 0.002778 s.
 pub fn rate_of_interval(size: f64, unit: &str) -> Option<f64> {
     let unit = seconds_in(unit).unwrap_or(1.0);

@@ -5,7 +5,7 @@ use super::dialect::{Delimiter, Dialect, is_comment};
 use super::exporters::{Description, describe};
 use super::heading::{Heading, unit_cell};
 use super::number;
-use super::preamble::Preamble;
+use super::preamble::{Preamble, keys_first};
 use crate::channel::names_ecg;
 use crate::{Error, ReadOptions, Result, limits};
 use std::borrow::Cow;
@@ -97,7 +97,9 @@ impl Table {
         }
         let start = table.find_start(lines, &filled).ok_or_else(no_samples)?;
         table.first_line = start as u64 + 1;
-        table.read_headings(&lines[..start], description, notices)?;
+        let turned = keys_first(&lines[..start]);
+        let above = turned.as_deref().unwrap_or(&lines[..start]);
+        table.read_headings(above, description, notices)?;
         table.read_margin(&lines[start..]);
         if start == 0 && lines[0] == "0" && lines[1..].iter().all(|line| line.contains('.')) {
             notices.push(

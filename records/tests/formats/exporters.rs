@@ -50,6 +50,35 @@ fn watches_in_several_languages() {
 }
 
 #[test]
+fn a_watch_export_with_its_columns_swapped() {
+    let head = "Jane Doe,Name\n1.90,Version\n500.000 hertz,Sample Rate\n\nLead I,Lead\nµV,Unit\n\n";
+    let row = |n, _, _| format!(",{}.000", microvolts(n));
+    assert_reads(export(head, row), "Lead I", "mV");
+}
+
+#[test]
+fn a_number_that_was_split_at_its_decimal_comma_is_not_two_channels() {
+    let head = "Messrate|500 Hertz\n\nAbleitung|Ableitung I\nEinheit|µV\n\n";
+    let halves = |n| (microvolts(n), 125 * (n % 8));
+    for (mark, end) in [(";", ""), ("\t", ""), (", ", ""), (",", ",")] {
+        let row = |n, _, _| format!("{}|{}{end}", halves(n).0, halves(n).1);
+        let text = export(head, row).replace('|', mark);
+        assert_refused(try_bytes(&text, &all()), "line 6: the file names one lead");
+        let told = all_with(|options| options.delimiter = mark.chars().next());
+        assert_eq!(read_bytes(text, &told).signals.len(), 2, "{mark}");
+    }
+    let timed = |n, _, _| format!("{};{}", 2 * n, microvolts(n));
+    assert_reads(export(&head.replace('|', ";"), timed), "Ableitung I", "mV");
+
+    let notices =
+        |row: fn(usize, f64, f64) -> String| read_bytes(export("", row), &at(500.0)).info.notices;
+    let split = notices(|_, _, x| format!("{x:.3}").replace('.', ";"));
+    assert_notice(&split, "split at its decimal comma");
+    let two = notices(|n, _, _| format!("{};{}", microvolts(n), 500 + microvolts(n + 9)));
+    assert!(!two.concat().contains("split"));
+}
+
+#[test]
 fn chest_straps_and_wearables() {
     let three_clocks = "Phone timestamp;sensor timestamp [ns];timestamp [ms];ecg [uV]\n";
     let packets = |n: usize, _, _| {

@@ -112,3 +112,36 @@ fn seconds_that_do_not_start_near_zero_are_told() {
     assert_notice(&notices(60_000), "the times start at 60 s");
     assert!(!notices(4).concat().contains("times start"));
 }
+
+#[test]
+fn a_last_line_that_is_cut_in_its_sample_is_left_out() {
+    let volts = rows(LENGTH, |n| format!("{},{:.3}", 4 * n, millivolts(n)));
+    let column = rows(LENGTH, |n| counts()[n].to_string());
+    for (text, whole, signal) in [
+        (log(0, millis), "2400,512", counts()),
+        (volts, "2400,-0.125", wave(LENGTH)),
+        (column, "512", counts()),
+    ] {
+        let read = |end: &str| read_bytes(format!("{text}{end}"), &at(250.0));
+        for lost in 1..3 {
+            let found = read(&whole[..whole.len() - lost]);
+            assert_same(&found.signals[0], &signal);
+            assert_notice(&found.info.notices, "line 601 breaks off");
+        }
+        // A short number is whole if its line ends, and a usual one even if it does not.
+        for end in [whole, &format!("{}\n", &whole[..whole.len() - 1])] {
+            assert_eq!(read(end).signals[0].len(), LENGTH + 1, "{end}");
+        }
+    }
+}
+
+#[test]
+fn a_first_line_that_is_cut_in_its_sample_is_left_out() {
+    let column = rows(LENGTH, |n| counts()[n].to_string());
+    let read = |start| read_bytes(format!("{start}\n{column}"), &at(250.0));
+    assert_same(&read("12").signals[0], &counts());
+    assert_notice(&read("12").info.notices, "line 1 lacks the start");
+    for start in ["0", "412", "ecg\n12"] {
+        assert_eq!(read(start).signals[0].len(), LENGTH + 1, "{start}");
+    }
+}

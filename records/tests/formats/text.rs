@@ -187,9 +187,12 @@ fn a_spoilt_number_is_refused_by_line_unless_it_may_be_missing() {
 #[test]
 fn what_a_file_leaves_open_names_its_flag() {
     let counts = rows(LENGTH, |n| (1024 + microvolts(n)).to_string());
+    let timeless = table("time_s,ECG\n", |_, x| format!(",{x}"));
     let unnamed = table("t,a,b\n", |t, x| format!("{t},{x},{}", -x));
     for (text, options, flag) in [
         (counts.as_str(), all(), "--fs HZ"),
+        (&counts, all(), "no column of times"),
+        (&timeless, all(), "\"time_s\" holds no times"),
         (
             &unnamed,
             ReadOptions::default(),
