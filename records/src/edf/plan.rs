@@ -5,8 +5,9 @@ use crate::error::quoted;
 use crate::write::{Extent, Scale, largest_count};
 use crate::{Channel, Error, Result};
 
-/// The size that the specification sets for a data record, less room for annotations.
-const RECORD_BYTES: usize = 61440 - 4096;
+/// The size that the specification sets for a data record.
+pub const RECORD_BYTES: usize = 61440;
+const ROOM_FOR_ANNOTATIONS: usize = 4096;
 /// Counts that are tried at each end of a range for one whose value can be written exactly.
 const SEARCH: usize = 2000;
 
@@ -21,7 +22,7 @@ pub fn record(
     longest: f64,
     length: Option<u64>,
 ) -> Result<(usize, f64)> {
-    let most = (RECORD_BYTES / frame_bytes)
+    let most = ((RECORD_BYTES - ROOM_FOR_ANNOTATIONS) / frame_bytes)
         .min((fs * longest) as usize)
         .max(1);
     let cost = |&(samples, duration): &(usize, f64)| {

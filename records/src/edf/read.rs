@@ -43,6 +43,11 @@ pub fn open(_: &Path, mut file: File, options: &ReadOptions) -> Result<Opened> {
     if offered.is_empty() {
         return Err(Error::invalid("the file holds no signal, only annotations"));
     }
+    if header.duration == 0.0 && header.is_discontinuous {
+        return Err(Error::invalid(
+            "the file holds single values at uneven times, and no signal with a sample rate",
+        ));
+    }
     if !(header.duration > 0.0 && header.duration.is_finite()) {
         return Err(Error::invalid(
             "the header is damaged: a data record must last more than 0 s",

@@ -158,15 +158,22 @@ impl Packer {
                 layout.fs
             ));
         }
-        for channel in layout
-            .channels
-            .iter()
-            .filter(|channel| ascii(&channel.name) != channel.name || channel.name.len() > 16)
-        {
+        for Channel { name, unit, .. } in &layout.channels {
+            for (text, what, width) in [(name, "names", 16), (unit, "units", 8)] {
+                let stored = format!("{:.width$}", ascii(text));
+                if stored != *text {
+                    notices.push(format!(
+                        "{} is stored as \"{stored}\": EDF {what} have {width} ASCII characters",
+                        quoted(text)
+                    ));
+                }
+            }
+        }
+        if self.bytes.len() > plan::RECORD_BYTES {
             notices.push(format!(
-                "{} is stored as \"{:.16}\": EDF names have 16 ASCII characters",
-                quoted(&channel.name),
-                ascii(&channel.name)
+                "the annotations make a data record larger than the {} bytes that EDF allows; \
+                 some programs may refuse the file",
+                plan::RECORD_BYTES
             ));
         }
         if self.out_of_range > 0 {
@@ -423,7 +430,8 @@ impl Sink for Live {
             self.store(0..count)?;
             self.frames.drain(..count);
         }
-        self.packer.header.length = Some(self.length);
+        let header = &mut self.packer.header;
+        (header.records, header.length) = (Some(self.packer.records), Some(self.length));
         self.file.write_at(0, &self.packer.header.encode())?;
         Ok(self.packer.notices(&self.layout))
     }

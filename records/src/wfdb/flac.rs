@@ -30,6 +30,12 @@ impl Flac {
                 "the FLAC stream's channels are not those of the header",
             ));
         }
+        let (bits, most) = (reader.streaminfo().bits_per_sample, specs[0].format.bits());
+        if bits > most {
+            return Err(Error::invalid(format!(
+                "the FLAC stream has {bits} bits a sample, and the header's format only {most}"
+            )));
+        }
         // In these formats the offset counts samples, not bytes.
         Ok(Self {
             reader,

@@ -12,6 +12,7 @@ use std::path::{Path, PathBuf};
 pub const UNKNOWN_UNIT: &str = "unknown";
 /// Counts a unit in a live record whose channel has no gain: ±21 V in steps of 10 nV.
 const LIVE_GAIN: f64 = 1e5;
+const LONGEST_NAME: usize = 80;
 
 /// The header, signal file and annotation file of the record at `path`.
 pub fn files(path: &Path) -> Result<[PathBuf; 3]> {
@@ -92,13 +93,7 @@ impl Record {
                 packer.first.get(index).unwrap_or(&0),
                 packer.sums[index] as i16,
             );
-            let unit = match channel.unit.as_str() {
-                "" => UNKNOWN_UNIT.to_owned(),
-                unit => unit
-                    .replace('°', "deg")
-                    .replace(['µ', 'μ'], "u")
-                    .replace(|c: char| !c.is_alphanumeric() && !"^-?%/".contains(c), "_"),
-            };
+            let unit = unit_field(&channel.unit);
             text += &format!(
                 "{name}.dat {bits} {gain}({baseline})/{unit} {bits} 0 {first} {sum} 0 {}\n",
                 one_line(&channel.name)
@@ -110,6 +105,20 @@ impl Record {
         Ok(file)
     }
 
+    /// The names and units that header(5) has no room for. They are written all the same.
+    fn notices(&self) -> impl Iterator<Item = String> {
+        let channels = self.layout.channels.iter();
+        let texts = channels.flat_map(|channel| [channel.name.clone(), unit_field(&channel.unit)]);
+        let unfit = texts.filter(|text| !text.is_ascii() || text.len() > LONGEST_NAME);
+        unfit.map(|text| {
+            format!(
+                "other WFDB tools may garble {}: a header's names have up to {LONGEST_NAME} ASCII \
+                 characters",
+                quoted(&text)
+            )
+        })
+    }
+
     fn remove_annotations(&self) -> Result<Option<String>> {
         annotation::remove_stale(&self.annotations, self.force)
     }
@@ -119,6 +128,16 @@ impl Record {
             sample: annotation.sample.saturating_sub(self.layout.start),
             ..annotation
         }
+    }
+}
+
+fn unit_field(unit: &str) -> String {
+    match unit {
+        "" => UNKNOWN_UNIT.to_owned(),
+        unit => unit
+            .replace('°', "deg")
+            .replace(['µ', 'μ'], "u")
+            .replace(|c: char| !c.is_alphanumeric() && !"^-?%/".contains(c), "_"),
     }
 }
 
@@ -238,6 +257,7 @@ impl Sink for Deferred {
         }
         file.commit()?;
         header.commit()?;
+        notices.extend(record.notices());
         Ok(notices)
     }
 }
@@ -296,6 +316,7 @@ impl Sink for Live {
                 self.clipped
             )
         });
-        Ok(self.removal.into_iter().chain(clipping).collect())
+        let notices = self.removal.into_iter().chain(clipping);
+        Ok(notices.chain(self.record.notices()).collect())
     }
 }

@@ -89,6 +89,9 @@ fn a_discontinuous_file_keeps_its_gap() {
     );
     let overlapping = annotated("EDF+D", &["+3\x14\x14", "+1\x14\x14"]);
     assert_refused(try_bytes(overlapping, &all()), "starts before");
+    let mut events = annotated("EDF+D", &lists);
+    events[244] = b'0';
+    assert_refused(try_bytes(events, &all()), "uneven times");
 }
 
 #[test]

@@ -193,3 +193,12 @@ fn aha_annotations_are_not_taken_for_mit_ones() {
         "AHA format",
     );
 }
+
+#[test]
+fn a_flac_stream_may_not_have_more_bits_than_its_format() {
+    // STREAMINFO alone: blocks of 4096, 96 kHz, one channel of 16 bits, and one sample.
+    let mut stream = b"fLaC\x80\0\0\x22\x10\0\x10\0\0\0\0\0\0\0\x17\x70\0\xf0\0\0\0\x01".to_vec();
+    stream.extend([0; 16]);
+    let folder = record("r 1 360 1\nr.dat 508\n", &stream);
+    assert_refused(records::read(folder.path("r"), &all()), "has 16 bits");
+}

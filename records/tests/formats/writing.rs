@@ -73,6 +73,30 @@ fn edf_tells_what_it_cannot_hold() {
 }
 
 #[test]
+fn what_goes_beyond_a_specification_is_told() {
+    let folder = Folder::new();
+    let notices = |name, channel: &str, unit, notes: &[Annotation]| {
+        let layout = Layout::new(100.0, vec![Channel::new(channel, unit)]);
+        write(folder.path(name), &layout, &[wave(100)], notes)
+    };
+    assert_notice(&notices("a.edf", "a", "beats/min", &[]), "\"beats/mi\"");
+    let crowd = vec![Annotation::note(5, "x".repeat(200)); 400];
+    assert_notice(&notices("b.edf", "a", "mV", &crowd), "61440 bytes");
+    assert_notice(&notices("c.hea", "ЭКГ", "mV", &[]), "80 ASCII");
+    assert_notice(&notices("d.hea", &"a".repeat(81), "mV", &[]), "80 ASCII");
+    assert_eq!(notices("e.hea", "a", "°C", &[]), [""; 0]);
+}
+
+#[test]
+fn a_closed_edf_file_states_its_number_of_records() {
+    let (folder, live) = (Folder::new(), WriteOptions::default().live(true));
+    let writer = Writer::create(folder.path("a.edf"), &leads(100.0, 1), &live);
+    writer.unwrap().finish().unwrap();
+    let bytes = fs::read(folder.path("a.edf")).unwrap();
+    assert_eq!(&bytes[236..244], b"0       ");
+}
+
+#[test]
 fn the_patient_reaches_no_output() {
     let found = read_bytes([header("", 1, &[ECG]), samples(0..4)].concat(), &all());
     let folder = Folder::new();
