@@ -3,13 +3,14 @@
 use crate::report::{UsageError, warn};
 use anyhow::{Result, ensure};
 use cardiosift_records::{self as records, ErrorKind, Info, ReadOptions, Reader, Selection};
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 const READING: &str = "Reading";
 
 #[derive(clap::Args, Clone, Debug, Default, PartialEq)]
 pub struct InputArgs {
-    /// Sample rate, for a file that does not state it
+    /// Sample rate, for a file that does not state it; nothing is resampled
     #[arg(help_heading = READING, long, value_name = "HZ")]
     pub fs: Option<f64>,
     /// Channel by name or by index from 0, several with commas, or all [default: the first ECG channel]
@@ -99,7 +100,7 @@ impl InputArgs {
         if self.keep_lead_off {
             return Ok(reader);
         }
-        match (reader.blank_lead_off()).map(|()| lead_off_in_words(&mut reader)) {
+        match (reader.blank_lead_off()).map(|lead_off| in_words(&lead_off, reader.info().fs)) {
             Ok(None) => {}
             Ok(Some(lead_off)) => warn(format_args!(
                 "{}: {lead_off}; that is taken as a gap (--keep-lead-off takes it as signal)",
@@ -148,7 +149,10 @@ pub fn warn_of_notices(reader: &mut Reader, path: &Path) {
 
 /// What the notes of a recording say of its electrodes, if they can be read and say anything.
 pub fn lead_off_in_words(reader: &mut Reader) -> Option<String> {
-    let (lead_off, fs) = (reader.lead_off().ok()?, reader.info().fs);
+    in_words(&reader.lead_off().ok()?, reader.info().fs)
+}
+
+fn in_words(lead_off: &[Range<u64>], fs: f64) -> Option<String> {
     let first = lead_off.first()?.start as f64 / fs;
     let samples: u64 = lead_off.iter().map(|run| run.end - run.start).sum();
     Some(format!(

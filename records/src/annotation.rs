@@ -81,7 +81,8 @@ pub fn read_annotations(path: impl AsRef<Path>, fs: f64) -> Result<Vec<Annotatio
     .in_file(path)
 }
 
-/// Writes annotations in order of time: as CSV if the path ends in `.csv`, else in WFDB's format.
+/// Writes annotations in order of time: as text if the path ends in `.csv`, `.tsv` or `.txt`, else
+/// in WFDB's format.
 pub fn write_annotations(
     path: impl AsRef<Path>,
     fs: f64,
@@ -95,7 +96,8 @@ pub fn write_annotations(
     let mut sorted = annotations.to_vec();
     sorted.sort_by_key(|annotation| annotation.sample);
     let bytes = match extension(path).as_str() {
-        "csv" => text::annotations::encode(fs, &sorted),
+        "csv" | "txt" => text::annotations::encode(fs, &sorted, b','),
+        "tsv" => text::annotations::encode(fs, &sorted, b'\t'),
         _ => wfdb::annotations::encode(fs, &sorted),
     };
     let mut file = AtomicFile::create(path, options.force)?;

@@ -27,6 +27,8 @@
 //! | do so in blocks, or record live | [`Reader`], [`Writer`] |
 //! | read or write beats and markers | [`read_annotations`], [`write_annotations`] |
 //! | list the recordings in a folder | [`find_recordings`] |
+//! | write a large array row by row | [`NpyRows`] |
+//! | write any other file whole or not at all | [`AtomicFile`] |
 //!
 //! Nothing is guessed in silence. What was inferred is in [`Info::notices`], and what a file leaves
 //! open is an error of the kind [`ErrorKind::Unstated`], which a field of [`ReadOptions`] settles.

@@ -10,7 +10,7 @@ use std::str::FromStr;
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Selection {
-    /// The first channel that is named as an ECG, or the only one.
+    /// The first channel that is named as an ECG or a lead, or else the only one that could be.
     #[default]
     FirstEcg,
     /// Every channel.
@@ -55,9 +55,9 @@ pub struct ReadOptions {
     pub decimal: Option<char>,
     /// In text, the code page, by a label such as `windows-1251`.
     pub encoding: Option<String>,
-    /// In text, the column of times, by name or index from 0, or `none`.
+    /// In text or an array, the column of times, by name or index from 0, or `none`.
     pub time_column: Option<String>,
-    /// In text, the unit of the times: `s`, `ms`, `us` or `ns`.
+    /// The unit of those times: `s`, `ms`, `us` or `ns`.
     pub time_unit: Option<String>,
     /// Read what is sound in a truncated or damaged file, with a notice, instead of refusing it.
     pub salvage: bool,

@@ -35,7 +35,7 @@ pub struct Info {
     /// The unit in which the file holds each chosen channel; empty if it does not say.
     pub stored_units: Vec<String>,
     /// The index of the chosen channel that [`Selection::FirstEcg`](crate::Selection) would take.
-    pub first_ecg: Option<usize>,
+    pub default_channel: Option<usize>,
     /// What was inferred, left open or found amiss. Show these to the user.
     pub notices: Vec<String>,
 }
@@ -183,7 +183,7 @@ impl Reader {
                 .map(|lane| fs * lane.per_frame as f64 / per_frame as f64)
                 .collect(),
             stored_units: Vec::from_iter(chosen.iter().map(|signal| signal.channel.unit.clone())),
-            first_ecg: crate::Selection::FirstEcg
+            default_channel: crate::Selection::FirstEcg
                 .pick(&chosen, &mut Vec::new())
                 .ok()
                 .map(|picked| picked[0]),
@@ -289,23 +289,30 @@ impl Reader {
     /// The stretches between `from` and `to` that the annotations enclose in
     /// [`Annotation::LEAD_OFF`] and [`Annotation::LEAD_ON`]. Other programs' EDF files have none.
     pub fn lead_off(&mut self) -> Result<Vec<Range<u64>>> {
-        self.lead_off_within(self.info.start..self.info.start + self.info.samples)
+        let whole = self.whole_lead_off()?;
+        Ok(self.clipped(&whole))
     }
 
     /// From now on, delivers every lead-off as missing, with 32 samples on each side: a board
-    /// reports its electrodes once in so many.
-    pub fn blank_lead_off(&mut self) -> Result<()> {
-        self.blanked = self.lead_off_within(0..limits::SAMPLES)?;
-        self.blanked.iter_mut().for_each(lead_off::widen);
-        Ok(())
+    /// reports its electrodes once in so many. Returns what [`lead_off`](Self::lead_off) does.
+    pub fn blank_lead_off(&mut self) -> Result<Vec<Range<u64>>> {
+        let whole = self.whole_lead_off()?;
+        self.blanked = whole.iter().map(lead_off::widened).collect();
+        Ok(self.clipped(&whole))
     }
 
-    fn lead_off_within(&mut self, part: Range<u64>) -> Result<Vec<Range<u64>>> {
+    fn whole_lead_off(&mut self) -> Result<Vec<Range<u64>>> {
         if self.is_foreign {
             return Ok(Vec::new());
         }
         let annotations = self.source.annotations(self.per_frame, self.info.fs);
-        Ok(lead_off::stretches(&annotations.in_file(&self.path)?, part))
+        Ok(lead_off::stretches(&annotations.in_file(&self.path)?))
+    }
+
+    fn clipped(&self, stretches: &[Range<u64>]) -> Vec<Range<u64>> {
+        let (start, end) = (self.info.start, self.info.start + self.info.samples);
+        let parts = (stretches.iter()).map(|run| run.start.max(start)..run.end.min(end));
+        parts.filter(|part| !part.is_empty()).collect()
     }
 
     fn judge_swings(&mut self, block: &[Vec<f64>]) {

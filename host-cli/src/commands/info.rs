@@ -115,7 +115,7 @@ impl Summary {
             .iter_mut()
             .for_each(|channel| channel.missing -= jumped);
         let mut notices = info.notices.clone();
-        if info.first_ecg.is_none() {
+        if info.default_channel.is_none() {
             notices.push("no channel is named as an ECG; other commands need --channel".to_owned());
         }
         Self {
@@ -124,7 +124,7 @@ impl Summary {
             samples: info.samples - jumped,
             duration_s: info.samples as f64 / info.fs,
             channels,
-            default_channel: info.first_ecg,
+            default_channel: info.default_channel,
             jumps,
             notices,
         }

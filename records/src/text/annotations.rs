@@ -6,16 +6,16 @@ use crate::write::LiveFile;
 use crate::{Annotation, Error, Layout, Result, WriteOptions, annotation, limits};
 use std::path::{Path, PathBuf};
 
-const HEADINGS: &[u8] = b"sample,time_s,symbol,text,duration_s\n";
+const HEADINGS: [&str; 5] = ["sample", "time_s", "symbol", "text", "duration_s"];
 
-pub fn encode(fs: f64, annotations: &[Annotation]) -> Vec<u8> {
+pub fn encode(fs: f64, annotations: &[Annotation], delimiter: u8) -> Vec<u8> {
     let rows = annotations
         .iter()
-        .flat_map(|annotation| encode_row(fs, annotation));
-    HEADINGS.iter().copied().chain(rows).collect()
+        .flat_map(|annotation| encode_row(fs, annotation, delimiter));
+    row(HEADINGS, delimiter).into_iter().chain(rows).collect()
 }
 
-fn encode_row(fs: f64, annotation: &Annotation) -> Vec<u8> {
+fn encode_row(fs: f64, annotation: &Annotation, delimiter: u8) -> Vec<u8> {
     let seconds = |samples: u64| {
         let mut text = Vec::new();
         push_time(samples, fs, &mut text);
@@ -36,7 +36,7 @@ fn encode_row(fs: f64, annotation: &Annotation) -> Vec<u8> {
             text,
             &seconds(*duration),
         ],
-        b',',
+        delimiter,
     )
 }
 
@@ -138,11 +138,11 @@ impl Sidecar {
     pub fn push(&mut self, mut annotation: Annotation) -> Result<()> {
         annotation.sample = annotation.sample.saturating_sub(self.start);
         match &mut self.live {
-            Some(file) => return file.append(&encode_row(self.fs, &annotation)),
+            Some(file) => return file.append(&encode_row(self.fs, &annotation, b',')),
             None if self.options.live => self
                 .live
                 .insert(LiveFile::create(&self.path, self.options.force)?)
-                .append(&encode(self.fs, &[annotation]))?,
+                .append(&encode(self.fs, &[annotation], b','))?,
             None => self.pending.push(annotation),
         }
         Ok(())

@@ -12,9 +12,7 @@ pub(crate) use spool::Spool;
 
 use crate::detect::extension;
 use crate::error::InFile;
-use crate::{
-    Annotation, Channel, Error, NpyRows, Result, annotation, edf, limits, npy, text, wfdb,
-};
+use crate::{Annotation, Channel, Error, Result, annotation, edf, limits, npy, text, wfdb};
 use std::fmt;
 use std::path::{Path, PathBuf};
 
@@ -62,13 +60,13 @@ pub struct WriteOptions {
 }
 
 impl WriteOptions {
-    /// The same options with `force` set.
+    /// The same options with this value of [`force`](Self#structfield.force).
     pub fn force(mut self, force: bool) -> Self {
         self.force = force;
         self
     }
 
-    /// The same options with `live` set.
+    /// The same options with this value of [`live`](Self#structfield.live).
     pub fn live(mut self, live: bool) -> Self {
         self.live = live;
         self
@@ -84,7 +82,7 @@ pub(crate) trait Sink: Send {
     fn finish(self: Box<Self>) -> Result<Vec<String>>;
 }
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy)]
 enum Format {
     Stdout,
     Text(u8),
@@ -194,28 +192,6 @@ impl Writer {
         Ok(())
     }
 
-    /// Adds missing samples to every channel, with a note that says so. A gap of unknown length
-    /// takes up one sample.
-    pub fn gap(&mut self, samples: Option<u64>) -> Result<()> {
-        let text = match samples {
-            Some(0) => return Ok(()),
-            Some(count) => format!("gap of {count} samples"),
-            None => "gap of unknown length".to_owned(),
-        };
-        self.annotate(Annotation {
-            duration: samples.unwrap_or(0),
-            ..Annotation::note(self.position, text)
-        })?;
-        let mut left = samples.unwrap_or(1);
-        let missing = vec![f64::NAN; left.min(PIECE as u64) as usize];
-        while left > 0 {
-            let count = left.min(missing.len() as u64);
-            self.write(&vec![&missing[..count as usize]; self.channels])?;
-            left -= count;
-        }
-        Ok(())
-    }
-
     /// Stores an annotation with the recording: inside an EDF+ file, in the `.atr` file of a WFDB
     /// record, or else in `<stem>.annotations.csv`. Standard output has no place for it.
     pub fn annotate(&mut self, annotation: Annotation) -> Result<()> {
@@ -245,15 +221,6 @@ pub fn write(
     signals: &[impl AsRef<[f64]>],
     options: &WriteOptions,
 ) -> Result<Vec<String>> {
-    let path = path.as_ref();
-    if Format::of(path)? == Format::Npy && signals.len() > 1 {
-        let length = common_length(signals, layout.channels.len()).in_file(path)?;
-        let mut rows = NpyRows::create(path, length, options)?;
-        signals
-            .iter()
-            .try_for_each(|signal| rows.push(signal.as_ref()))?;
-        return rows.finish().map(|()| Vec::new());
-    }
     let mut writer = Writer::create(path, layout, options)?;
     writer.write(signals)?;
     writer.finish()

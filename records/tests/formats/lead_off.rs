@@ -26,7 +26,7 @@ fn a_lead_off_is_blanked_with_its_margin_in_any_format_and_part() {
             if start == 350 {
                 assert_eq!(reader.lead_off().unwrap(), [350..500, 900..1000], "{name}");
             }
-            reader.blank_lead_off().unwrap();
+            assert_eq!(reader.blank_lead_off().unwrap(), reader.lead_off().unwrap());
             let blocks = std::iter::from_fn(|| reader.next_block(77).unwrap());
             let found = Vec::from_iter(blocks.flatten().flatten());
             let expected = (start..1000).map(|n| match n {

@@ -64,22 +64,22 @@ fn a_finished_file_has_every_sample_gap_and_marker() {
     for name in FILES {
         let folder = Folder::new();
         let mut writer = create(&folder.path(name), FS as f64);
-        writer.gap(Some(5)).unwrap();
-        writer.write(&[signal(500)]).unwrap();
-        writer.gap(None).unwrap();
-        writer.write(&[signal(11)]).unwrap();
+        let pieces = [vec![NAN; 5], signal(500), vec![NAN], signal(11)];
+        for piece in &pieces {
+            if piece[0].is_nan() {
+                let note = Annotation::note(writer.position(), "gap");
+                writer.annotate(note).unwrap();
+            }
+            writer.write(&[piece]).unwrap();
+        }
         assert_eq!(writer.finish().unwrap(), [""; 0]);
-        let expected = [vec![NAN; 5], signal(500), vec![NAN], signal(11)].concat();
+        let expected = pieces.concat();
         let found = read(folder.path(name), &all());
         assert_close(&found.signals[0], &expected, TOLERANCE, name);
         assert!(!found.info.notices.concat().contains("checksum"));
         let notes = annotations_of(folder.path(name), &all()).into_iter();
         let notes = Vec::from_iter(notes.map(|note| format!("{} {}", note.sample, note.text)));
-        assert_eq!(
-            notes,
-            ["0 gap of 5 samples", "505 gap of unknown length"],
-            "{name}"
-        );
+        assert_eq!(notes, ["0 gap", "505 gap"], "{name}");
     }
 }
 

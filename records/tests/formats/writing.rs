@@ -2,7 +2,10 @@
 
 use crate::edf::{ECG, header, samples};
 use crate::support::*;
-use cardiosift_records::{Annotation, Channel, ErrorKind, Layout, WriteOptions, Writer};
+use cardiosift_records::{
+    Annotation, Channel, ErrorKind, Layout, WriteOptions, Writer, read_annotations,
+    write_annotations,
+};
 use std::fs;
 
 const FILES: [&str; 5] = ["a.csv", "a.hea", "a.edf", "a.bdf", "a.npy"];
@@ -54,6 +57,17 @@ fn thirty_beats_in_ten_seconds_of_edf_come_back() {
             &beats,
         );
         assert_eq!(annotations_of(folder.path("a.edf"), &all()), beats);
+    }
+}
+
+#[test]
+fn annotations_come_back_under_any_name() {
+    let (folder, options) = (Folder::new(), WriteOptions::default());
+    let written = [Annotation::beat(7), Annotation::note(900, "a, b")];
+    for name in ["a.csv", "a.TSV", "a.txt", "a.qrs"] {
+        write_annotations(folder.path(name), 360.0, &written, &options).unwrap();
+        let found = read_annotations(folder.path(name), 360.0);
+        assert_eq!(found.unwrap(), written, "{name}");
     }
 }
 
