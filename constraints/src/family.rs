@@ -25,7 +25,7 @@ pub(crate) struct Backend {
 
 impl Family {
     /// The extension of its pin files.
-    pub fn pin_extension(self) -> &'static str {
+    pub(crate) fn pin_extension(self) -> &'static str {
         match self {
             Self::Ice40 => "pcf",
             Self::Ecp5 => "lpf",
@@ -35,7 +35,7 @@ impl Family {
     }
 
     /// The extension of its bitstreams.
-    pub fn bitstream_extension(self) -> &'static str {
+    pub(crate) fn bitstream_extension(self) -> &'static str {
         match self {
             Self::Ice40 => "bin",
             Self::Ecp5 | Self::Xilinx7 => "bit",

@@ -1,7 +1,7 @@
 //! The script that builds for a 7-series chip.
 
 /// A non-project flow that writes no bitstream unless timing is met.
-pub fn script(top: &str, part: &str) -> String {
+pub(crate) fn script(top: &str, part: &str) -> String {
     format!(
         "# Run with: vivado -mode batch -source build.tcl
 cd [file dirname [file normalize [info script]]]

@@ -204,7 +204,7 @@ impl Board {
     pub(crate) fn send(&mut self, command: Command) -> Result<u8> {
         self.tag = self.tag.wrapping_add(1);
         let (tag, mut wire) = (self.tag, Vec::new());
-        Request { tag, command }.encode(&mut wire)?;
+        Request::new(tag, command).encode(&mut wire)?;
         if self.unanswered.len() == MOST_UNANSWERED {
             self.unanswered.pop_front();
         }

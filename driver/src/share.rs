@@ -3,7 +3,7 @@
 use crate::{Error, Result, Scale};
 use cardiosift_dsp::denoise::{self, BandAction, BoardShare, BoardThreshold, Drift};
 use cardiosift_dsp::wavelet::Wavelet;
-use cardiosift_protocol::number::{AFS_FACTOR_FRACTION_BITS, quantise_taps};
+use cardiosift_protocol::number::quantise_taps;
 use cardiosift_protocol::{Afs, Band, BankSettings, Hello};
 
 /// A bank of `levels` levels of `wavelet` that keeps every detail and drops the approximation.
@@ -48,10 +48,7 @@ pub(crate) fn plan(
     let thresholded = match share.threshold {
         BoardThreshold::Fixed { mv } => Band::Threshold((mv / scale.step()).round() as u32),
         BoardThreshold::Running { factor, window } => {
-            bank.afs = Afs {
-                factor: (factor * f64::from(1 << AFS_FACTOR_FRACTION_BITS)).round() as u16,
-                window_bits: window.max(1).ilog2().min(15) as u8,
-            };
+            bank.afs = Afs::new(factor, window.max(1).ilog2().min(15) as u8);
             Band::Afs
         }
         _ => return Err(unknown()),

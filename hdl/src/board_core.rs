@@ -1,10 +1,13 @@
 //! Everything between the UART's byte streams and the ADC front end.
 
 use crate::control::Control;
+use crate::error::check_address_bits;
 use crate::link::{Decoder, Encoder, Framer, Receiver, Replies, Selector};
 use crate::parts::*;
-use crate::{EnvelopeUnit, FilterBank};
+use crate::{EnvelopeUnit, Error, FilterBank, Result};
 use cardiosift_protocol::Hello;
+
+const REQUEST_QUEUE_BITS: usize = 10;
 
 /// The board without its pins: it speaks the wire protocol on two byte streams, and takes samples
 /// from a front end.
@@ -59,7 +62,7 @@ pub struct Core {
     flush_bank: Reg<Bit>,
     flush_envelopes: Reg<Bit>,
     flush_framer: Reg<Bit>,
-    requests: Fifo<8, 10>,
+    requests: Fifo<8, REQUEST_QUEUE_BITS>,
     receiver: Receiver,
     decoder: Decoder,
     control: Control,
@@ -74,21 +77,23 @@ pub struct Core {
 }
 
 impl Core {
-    /// A core that is what `hello` says, and queues 2^`queue_bits` bytes for the host.
-    ///
-    /// # Panics
-    /// If `queue_bits` is outside 9 to 14, or [`FilterBank::new`] does.
-    pub fn new(hello: &Hello, queue_bits: u8) -> Self {
-        assert!((9..=14).contains(&queue_bits), "no queue has this size");
-        with_defaults!(Self {
-            bank: FilterBank::new(hello),
+    /// A core that is what `hello` says, and queues 2^`queue_bits` bytes for the host, from 2^9
+    /// to 2^14.
+    pub fn new(hello: &Hello, queue_bits: u8) -> Result<Self> {
+        check_address_bits(queue_bits)?;
+        if hello.leads != 1 || hello.window_bytes > 1 << REQUEST_QUEUE_BITS {
+            let reason = "the core has one lead, and a window of at most 1024 bytes";
+            return Err(Error(reason.into()));
+        }
+        Ok(with_defaults!(Self {
+            bank: FilterBank::new(hello)?,
             replies: Replies::new(hello),
             encoder: Encoder::new(queue_bits);
             clock, reset, rx_valid, rx_data, rx_ready, tx_valid, tx_data, tx_ready, adc_enable, adc_rate, adc_gain,
             adc_test_signal, adc_valid, adc_sample, adc_lead_off, adc_fault, running, trouble, backlog, idle, flags,
             flush_bank, flush_envelopes, flush_framer, requests, receiver, decoder, control, samples, envelopes,
             selector, framer
-        })
+        }))
     }
 }
 

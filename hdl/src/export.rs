@@ -1,7 +1,7 @@
 //! The gateware as Verilog.
 
 use crate::top::pll::Pll;
-use crate::{Core, Design, DesignError, EnvelopeUnit, FilterBank, Top};
+use crate::{Core, Design, EnvelopeUnit, FilterBank, Result, Top};
 use cardiosift_protocol::Hello;
 use rust_hdl_core::atom::{Atom, AtomKind, is_atom_signed};
 use rust_hdl_core::module_defines::ModuleDefines;
@@ -49,7 +49,7 @@ struct Shell<'a> {
 
 impl Module {
     /// The [`Top`] as `cardiosift`, without the pins that its converter does not have.
-    pub fn top(design: &Design) -> Result<Self, DesignError> {
+    pub fn top(design: &Design) -> Result<Self> {
         let top = Top::new(design)?;
         let summary = format!(
             "The ECG board `{}` with an {}: {} Hz clock, {} baud.",
@@ -70,28 +70,25 @@ impl Module {
     }
 
     /// [`Core::new`] as `cardiosift_core`.
-    pub fn core(hello: &Hello, queue_bits: u8) -> Self {
+    pub fn core(hello: &Hello, queue_bits: u8) -> Result<Self> {
         let summary = "The ECG board between its byte streams and its ADC front end.";
-        Self::new(
+        let core = Core::new(hello, queue_bits)?;
+        Ok(Self::new(
             "cardiosift_core",
             summary,
-            Core::new(hello, queue_bits),
+            core,
             Shell::default(),
-        )
+        ))
     }
 
     /// [`FilterBank::new`] as `cardiosift_filter_bank`.
-    pub fn filter_bank(hello: &Hello) -> Self {
+    pub fn filter_bank(hello: &Hello) -> Result<Self> {
         let summary = format!(
             "A streaming wavelet filter bank with 2^{} words of delay memory.",
             hello.memory_bits
         );
-        Self::new(
-            "cardiosift_filter_bank",
-            &summary,
-            FilterBank::new(hello),
-            Shell::default(),
-        )
+        let (name, bank) = ("cardiosift_filter_bank", FilterBank::new(hello)?);
+        Ok(Self::new(name, &summary, bank, Shell::default()))
     }
 
     /// The [`EnvelopeUnit`] as `cardiosift_envelope_unit`.

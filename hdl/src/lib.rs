@@ -5,8 +5,8 @@
 //! use the engines of `cardiosift-sim`. A block alone is clocked like any other in rust-hdl:
 //!
 //! ```
+//! use cardiosift_hdl::rust_hdl_core::prelude::{Clock, simulate};
 //! use cardiosift_hdl::{EnvelopeUnit, S};
-//! use rust_hdl_core::prelude::{Clock, simulate};
 //!
 //! let mut unit = EnvelopeUnit::default();
 //! let mut triangle = [0, 900, 0, -500].into_iter().cycle().peekable();
@@ -25,12 +25,26 @@
 //! }
 //! assert_eq!(means[99], (900 - 500) / 2);
 //! ```
+//!
+//! The blocks' traits and clock are those of the re-exported [`rust_hdl_core`]. Their [`Signal`]
+//! takes no delta step, so a block goes into another design as Verilog:
+//!
+//! ```
+//! use cardiosift_hdl::{Design, Module};
+//! use cardiosift_hdl::protocol::Adc;
+//!
+//! let design = Design::new("my board", Adc::Mcp3202, 24_000_000);
+//! let bank = Module::filter_bank(&design.hello())?;
+//! assert!(bank.verilog.contains("module cardiosift_filter_bank"));
+//! # Ok::<(), cardiosift_hdl::Error>(())
+//! ```
 
 mod adc;
 mod bank;
 mod board_core;
 mod control;
 mod envelope;
+mod error;
 mod export;
 mod link;
 mod parts;
@@ -41,7 +55,10 @@ mod uart;
 
 pub use bank::FilterBank;
 pub use board_core::Core;
+pub use cardiosift_protocol as protocol;
 pub use envelope::EnvelopeUnit;
+pub use error::{Error, Result};
 pub use export::{Module, Port};
 pub use parts::{S, Signal, U};
-pub use top::{Design, DesignError, Top};
+pub use rust_hdl_core;
+pub use top::{Design, Top};

@@ -5,7 +5,7 @@ use anyhow::{Result, ensure};
 use cardiosift_driver::{Board, Scale};
 use cardiosift_protocol::{Adc, BAUD, Hello};
 use cardiosift_records::Channel;
-use cardiosift_sim::{Engine, Wire};
+use cardiosift_sim::{CoreBoard, Engine, Wire};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -69,7 +69,7 @@ fn start(engine: Engine, vcd: Option<&Path>) -> Result<Board> {
     prepare(engine, vcd)?;
     let hello = Hello::new(engine.name(), Adc::Playback);
     let simulator = match vcd {
-        Some(vcd) => engine.start_traced(&hello, vcd)?,
+        Some(_) => Box::new(CoreBoard::new(engine, &hello, vcd)?),
         None => engine.start(&hello)?,
     };
     Ok(Board::new(

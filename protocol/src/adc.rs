@@ -34,7 +34,12 @@ impl Adc {
 
 impl fmt::Display for Adc {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(["playback", "ADS1292R", "AD7476A", "MCP3202"][*self as usize])
+        f.pad(match self {
+            Self::Playback => "playback",
+            Self::Ads1292r => "ADS1292R",
+            Self::Ad7476a => "AD7476A",
+            Self::Mcp3202 => "MCP3202",
+        })
     }
 }
 

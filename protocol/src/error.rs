@@ -20,6 +20,9 @@ pub enum Error {
         ours = crate::VERSION
     )]
     Version(u8),
+    /// The hello names a converter that came after this version, so its counts have no known scale.
+    #[error("the board has a converter of code {0}, which needs a newer cardiosift")]
+    UnknownAdc(u8),
     /// A setting or a value is outside what the protocol or the board can hold.
     #[error("{0}")]
     Setting(String),

@@ -1,7 +1,7 @@
 //! What a board says about itself.
 
 use crate::number::{MAX_LEVELS, MAX_TAPS};
-use crate::{Adc, Error, Result, VERSION};
+use crate::{Adc, Error, Rate, Result, VERSION};
 
 const MAGIC: &[u8] = b"CSFT";
 const NAME_BYTES: usize = 16;
@@ -27,7 +27,7 @@ pub struct Hello {
 }
 
 impl Hello {
-    /// The hello of today's gateware at its full size.
+    /// The hello of this release's gateware at its full size.
     pub fn new(board: &str, adc: Adc) -> Self {
         Self {
             board: printable(board.as_bytes()),
@@ -50,6 +50,14 @@ impl Hello {
         (spare_bits as usize)
             .min(self.max_levels.into())
             .min(MAX_LEVELS)
+    }
+
+    /// The samples a second that it acquires when it is asked for `rate`.
+    pub fn fs(&self, rate: Rate) -> f64 {
+        match self.fixed_millihertz {
+            0 => f64::from(rate.hz()),
+            fixed => f64::from(fixed) / 1000.0,
+        }
     }
 
     /// The payload of its frame, which gateware keeps in a ROM.
@@ -99,7 +107,7 @@ impl Hello {
             board: printable(name),
             adc: *Adc::ALL
                 .get(usize::from(adc))
-                .ok_or(Error::Malformed("the hello names an unknown ADC"))?,
+                .ok_or(Error::UnknownAdc(adc))?,
             leads,
             max_levels,
             memory_bits,

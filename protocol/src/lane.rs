@@ -70,6 +70,7 @@ impl FromIterator<Lane> for Lanes {
 
 /// A point that an envelope passes through. Bit 0 of its code is the upper envelope, bit 1 the lower.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Knot {
     /// A strict maximum, or the centre of a plateau that is one.
     Maximum = 1,

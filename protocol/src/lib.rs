@@ -6,7 +6,7 @@
 //! ```
 //! use cardiosift_protocol::{Command, Deframer, Request};
 //!
-//! let request = Request { tag: 7, command: Command::Start { run: 1 } };
+//! let request = Request::new(7, Command::Start { run: 1 });
 //! let mut wire = Vec::new();
 //! request.encode(&mut wire)?;
 //!

@@ -264,6 +264,20 @@ mod tests {
     }
 
     #[test]
+    fn what_a_later_board_may_add_is_passed_over_or_named() {
+        let hello = Hello::new("a name of 16 b..", Adc::Mcp3202);
+        let mut longer = [hello.payload(), b"more".to_vec()].concat();
+        assert_eq!(Message::decode(&longer), Ok(Message::Hello(hello)));
+        longer[6] = 200;
+        assert_eq!(Message::decode(&longer), Err(Error::UnknownAdc(200)));
+
+        let status = Message::decode(&[0x82, 0, 0, 0, 0, 0, 0xe0, 0, 0, 1, 2]);
+        assert_eq!(status, Ok(Message::Status(Status::default())));
+        let data = Message::decode(&[0x83, 4, 0, 0x70, 0, 0, 0, 0, 9, 0, 0]);
+        assert_eq!(data, Ok(Message::Data(Data::new(4, Lane::Raw, 0, vec![9]))));
+    }
+
+    #[test]
     fn a_name_cannot_carry_control_characters() {
         assert_eq!(Hello::new("a\x1b[2J", Adc::Playback).board, "a?[2J");
     }

@@ -14,9 +14,8 @@ pub const MILLIVOLTS_PER_COUNT: f64 = 50e-6;
 
 /// Fraction bits of a 16-bit filter tap.
 pub const TAP_FRACTION_BITS: u32 = 15;
-/// What the even and the odd low-pass taps each sum to: 2^15/√2. Equal sums keep an offset out of
-/// the details.
-pub const TAP_PHASE_SUM: i32 = 23170;
+/// What the even and the odd low-pass taps each sum to.
+const TAP_PHASE_SUM: i32 = 23170;
 /// The most taps of a wavelet: db8.
 pub const MAX_TAPS: usize = 16;
 /// The most levels of the filter bank.
@@ -38,7 +37,7 @@ pub const SPLINE_VALUE_FRACTION_BITS: u32 = 6;
 pub const SPLINE_RATIO_FRACTION_BITS: u32 = 20;
 
 /// Rounds the low-pass analysis taps of an orthonormal wavelet, so that the even and the odd ones
-/// each sum to [`TAP_PHASE_SUM`].
+/// each sum to 23170, which is 2^15/√2. That keeps an offset out of the details.
 pub fn quantise_taps(low_pass: &[f64]) -> Result<Vec<i16>> {
     let exact: Vec<f64> = low_pass
         .iter()

@@ -64,6 +64,7 @@ pub enum Command {
 
 /// A command and the tag that its status will carry.
 #[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Request {
     /// Any number.
     pub tag: u8,
@@ -72,6 +73,11 @@ pub struct Request {
 }
 
 impl Request {
+    /// `command` under `tag`.
+    pub fn new(tag: u8, command: Command) -> Self {
+        Self { tag, command }
+    }
+
     /// Appends the frame to `wire`, after a delimiter that ends any stray bytes before it.
     pub fn encode(&self, wire: &mut Vec<u8>) -> Result<()> {
         let (opcode, argument, words) = match &self.command {

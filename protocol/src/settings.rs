@@ -63,6 +63,7 @@ pub enum Band {
 
 /// A threshold that is a multiple of the running RMS of the finest details.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Afs {
     /// The multiple, in 4096ths.
     pub factor: u16,
@@ -71,13 +72,18 @@ pub struct Afs {
 }
 
 impl Afs {
-    /// Perin's modified rule, ½ √(2 log₁₀(N/2)), for a window of N/2 = 2^`window_bits` details.
-    pub fn modified(window_bits: u8) -> Self {
-        let factor = 0.5 * (2.0 * f64::from(window_bits) * std::f64::consts::LOG10_2).sqrt();
+    /// `factor` times the RMS, to the nearest 4096th and below 16.
+    pub fn new(factor: f64, window_bits: u8) -> Self {
         Self {
             factor: (factor * f64::from(1 << AFS_FACTOR_FRACTION_BITS)).round() as u16,
             window_bits,
         }
+    }
+
+    /// Perin's modified rule, ½ √(2 log₁₀(N/2)), for a window of N/2 = 2^`window_bits` details.
+    pub fn modified(window_bits: u8) -> Self {
+        let factor = 0.5 * (2.0 * f64::from(window_bits) * std::f64::consts::LOG10_2).sqrt();
+        Self::new(factor, window_bits)
     }
 }
 

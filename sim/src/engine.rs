@@ -1,16 +1,24 @@
 //! The engines, and what they have in common.
 
-use crate::{Bench, Cycle, Error, Model, PinBoard, Result};
+use crate::{CoreBoard, Error, Model, Result};
 use cardiosift_protocol::{AdcSettings, Hello};
-use std::{fmt, path::Path, str::FromStr};
+use std::{fmt, str::FromStr};
 
 /// One conversion, as an ADC front end hands it to the rest of the board.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Reading {
     /// The sample. Only its low 24 bits count.
     pub sample: i32,
     /// An electrode was off.
     pub lead_off: bool,
+}
+
+impl Reading {
+    /// `sample`, and whether an electrode was off.
+    pub fn new(sample: i32, lead_off: bool) -> Self {
+        Self { sample, lead_off }
+    }
 }
 
 /// A board, attached behind its UART and its ADC front end. It has no clock of its own: time passes
@@ -70,25 +78,8 @@ impl Engine {
     pub fn start(self, hello: &Hello) -> Result<Box<dyn Simulator>> {
         match self {
             Self::Model => Ok(Box::new(Model::new(hello))),
-            _ => Ok(Box::new(Cycle::on(self, hello, None)?)),
+            _ => Ok(Box::new(CoreBoard::new(self, hello, None)?)),
         }
-    }
-
-    /// As [`start`](Self::start), and writes every signal in every clock to a VCD file.
-    pub fn start_traced(self, hello: &Hello, vcd: &Path) -> Result<Box<dyn Simulator>> {
-        Ok(Box::new(Cycle::on(self, hello, Some(vcd))?))
-    }
-
-    /// Powers up the whole board on a [quick](Bench::quick) and [paced](Bench::paced) bench: bytes
-    /// pass through its UART, and readings through a model of the converter that `hello` names.
-    /// `vcd` gets every signal in every clock.
-    pub fn start_on_pins(self, hello: &Hello, vcd: Option<&Path>) -> Result<Box<dyn Simulator>> {
-        let mut bench = Bench::quick(hello.adc);
-        bench.design.board.clone_from(&hello.board);
-        bench.design.memory_bits = hello.memory_bits;
-        bench.design.fixed_millihertz = hello.fixed_millihertz;
-        (bench.paced, bench.vcd) = (true, vcd.map(Into::into));
-        Ok(Box::new(PinBoard::new(self, &bench)?))
     }
 
     /// Whether its first start with a new hello compiles for a minute or so. The result is kept in

@@ -27,7 +27,7 @@ pub enum Error {
     NoSignals,
     /// A four-state simulation found an undefined output.
     #[error("the output {port} is X or Z in clock {clock}")]
-    Unknown {
+    Undefined {
         /// The output.
         port: String,
         /// The clock, from 1.
@@ -45,10 +45,10 @@ pub enum Error {
     },
     /// The design cannot be built.
     #[error(transparent)]
-    Design(#[from] cardiosift_hdl::DesignError),
+    Design(#[from] cardiosift_hdl::Error),
     /// Verilator, yosys or Icarus is missing or failed.
-    #[error(transparent)]
-    Tool(#[from] cardiosift_constraints::Error),
+    #[error("{0}")]
+    Tool(String),
     /// A named file or folder cannot be used.
     #[error("cannot use {}", path.display())]
     File {
@@ -64,6 +64,11 @@ pub enum Error {
 
 /// The result of a simulation step.
 pub type Result<T> = std::result::Result<T, Error>;
+
+/// Not a `From`, which would make `cardiosift-constraints` part of this crate's interface.
+pub(crate) fn tool(error: cardiosift_constraints::Error) -> Error {
+    Error::Tool(error.to_string())
+}
 
 pub(crate) fn at(path: &Path) -> impl Fn(std::io::Error) -> Error {
     move |source| Error::File {

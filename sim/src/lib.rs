@@ -3,13 +3,13 @@
 //! Every [`Engine`] is a [`Simulator`] of the same board, and speaks its wire protocol.
 //!
 //! ```
-//! use cardiosift_protocol::{Adc, Command, Deframer, Hello, Message, Request};
 //! use cardiosift_sim::Engine;
+//! use cardiosift_sim::protocol::{Adc, Command, Deframer, Hello, Message, Request};
 //!
 //! let hello = Hello::new("example", Adc::Playback);
 //! let mut board = Engine::Cycle.start(&hello)?;
 //! let (mut request, mut answer) = (Vec::new(), Vec::new());
-//! Request { tag: 0, command: Command::Hello }.encode(&mut request)?;
+//! Request::new(0, Command::Hello).encode(&mut request)?;
 //! board.exchange(&request, &[], &mut answer)?;
 //!
 //! let mut messages = Vec::new();
@@ -22,12 +22,12 @@
 //! |---|---|
 //! | give a driver a board to inject into | [`Wire`] |
 //! | acquire a signal as time passes, with [`Fault`]s | [`VirtualBoard`], behind a [`VirtualPort`] or a pseudo-terminal |
-//! | count clocks, or stall the link | [`Cycle`] |
+//! | count clocks, stall the link, or write a VCD | [`CoreBoard`] |
 //! | run the whole top, with a converter that checks its timing | [`PinBoard`] on a [`Bench`] |
 
 mod adc;
 mod circuit;
-mod cycle;
+mod core_board;
 mod engine;
 mod error;
 mod model;
@@ -35,7 +35,9 @@ mod pins;
 mod virtual_board;
 mod wire;
 
-pub use cycle::Cycle;
+pub use cardiosift_hdl as hdl;
+pub use cardiosift_protocol as protocol;
+pub use core_board::CoreBoard;
 pub use engine::{Engine, Reading, Simulator};
 pub use error::{Error, Result};
 pub use model::Model;

@@ -3,7 +3,7 @@
 use crate::{Error, Result, Scale, Setup};
 use cardiosift_dsp::denoise;
 use cardiosift_protocol::{
-    AdcSettings, Afs, Band, BankSettings, Gain, Lane, Message, Rate, Settings, Source,
+    AdcSettings, Band, BankSettings, Gain, Lane, Message, Rate, Settings, Source,
 };
 use serde::{Deserialize, Serialize};
 use std::fmt::Display;
@@ -111,10 +111,7 @@ impl Stored {
         let mut bank = BankSettings::new(self.taps.clone(), 0);
         bank.bands = self.bands.iter().map(band).collect();
         bank.keep_approximation = self.keep_approximation;
-        bank.afs = Afs {
-            factor: self.afs_factor,
-            window_bits: self.afs_window_bits,
-        };
+        (bank.afs.factor, bank.afs.window_bits) = (self.afs_factor, self.afs_window_bits);
         let mut settings = Settings::new(Source::Adc(adc), bank);
         let selected = |lane: &Lane| *lane == Lane::Raw || self.lanes.contains(&lane.to_string());
         settings.lanes = Lane::ALL.iter().copied().filter(selected).collect();

@@ -16,11 +16,13 @@ pub enum Event {
     /// Every selected lane, once the slowest has caught up.
     Lanes(Block),
     /// The board's filters began afresh, at first and after each reset.
+    #[non_exhaustive]
     Started {
         /// The first sample that they took.
         start: u64,
     },
     /// The lanes have ended, until the board is started again.
+    #[non_exhaustive]
     Ended {
         /// The board drained its filters, and none of that was lost.
         drained: bool,

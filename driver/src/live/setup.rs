@@ -42,10 +42,7 @@ impl Setup {
     ) -> Result<Self> {
         let mut method = method.into();
         method.live = true;
-        let fs = match hello.fixed_millihertz {
-            0 => f64::from(adc.rate.hz()),
-            fixed => f64::from(fixed) / 1000.0,
-        };
+        let fs = hello.fs(adc.rate);
         let scale = Scale::with_step(hello.adc.millivolts_per_count(adc.gain));
         let bank = match share::plan(hello, &method, fs, scale)? {
             Some((_, bank)) => bank,

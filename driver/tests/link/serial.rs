@@ -119,7 +119,7 @@ fn stale_bytes_and_the_run_of_an_earlier_host_give_no_sample() {
     commands.push(Command::Start { run: 1 });
     let mut requests = Vec::new();
     for (tag, command) in (2..).zip(commands) {
-        Request { tag, command }.encode(&mut requests).unwrap();
+        Request::new(tag, command).encode(&mut requests).unwrap();
     }
     let mut stale = b"AT+GCAP\r\n".to_vec();
     stale.extend(board.advance(Duration::ZERO, &requests).unwrap());
@@ -154,7 +154,10 @@ fn a_terminal_that_closes_in_the_middle_of_a_frame_is_reported_at_once() {
         assert!(empty_polls < 20);
     };
     assert!(matches!(error, Error::Disconnected { .. }), "{error}");
-    assert_eq!(events.last(), Some(&Event::Ended { drained: false }));
+    assert!(matches!(
+        events[..],
+        [.., Event::Ended { drained: false, .. }]
+    ));
 }
 
 #[test]

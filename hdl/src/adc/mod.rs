@@ -5,8 +5,8 @@ mod ads1292r_program;
 mod ports;
 mod twelve_bit;
 
-use crate::Design;
 use crate::parts::*;
+use crate::{Design, Error, Result};
 use cardiosift_protocol::Adc;
 use ports::{Ports, front_end};
 use std::ops::DerefMut;
@@ -18,8 +18,8 @@ const FASTEST_SCLK_HZ: u32 = 900_000;
 pub(crate) trait FrontEnd: Block + DerefMut<Target = Ports> + Send {}
 
 /// The front end of `design`, and the pins of the top that its converter does not have.
-pub(crate) fn front_end(design: &Design) -> (Box<dyn FrontEnd>, &'static [&'static str]) {
-    match design.adc {
+pub(crate) fn front_end(design: &Design) -> Result<(Box<dyn FrontEnd>, &'static [&'static str])> {
+    Ok(match design.adc {
         Adc::Ads1292r => (
             Box::new(ads1292r::Ads1292r::new(design)),
             &["lead_off_plus", "lead_off_minus"],
@@ -33,8 +33,8 @@ pub(crate) fn front_end(design: &Design) -> (Box<dyn FrontEnd>, &'static [&'stat
             Box::new(twelve_bit::TwelveBit::ad7476a(design)),
             &["adc_din", "adc_drdy_n", "adc_reset_n"],
         ),
-        _ => unreachable!("`Design::check` refuses other converters"),
-    }
+        other => return Err(Error(format!("there is no front end for: {other}"))),
+    })
 }
 
 /// Clocks in half a period of SCLK.

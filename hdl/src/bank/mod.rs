@@ -8,9 +8,12 @@ mod settings;
 mod tests;
 mod threshold;
 
+use crate::error::check_address_bits;
 use crate::parts::*;
+use crate::{Error, Result};
 use accumulator::Accumulator;
 use cardiosift_protocol::Hello;
+use cardiosift_protocol::number::MAX_LEVELS;
 use ends::Ends;
 use pyramid::Pyramid;
 use settings::Settings;
@@ -42,7 +45,7 @@ pub struct FilterBank {
     pub in_valid: Signal<In, Bit>,
     /// The next sample.
     pub in_sample: Signal<In, S<24>>,
-    /// The sample is taken.
+    /// The sample is taken, unless `reset` is high.
     pub in_ready: Signal<Out, Bit>,
     /// No more samples will come. It stays high until `reset`.
     pub flush: Signal<In, Bit>,
@@ -67,20 +70,18 @@ pub struct FilterBank {
 
 impl FilterBank {
     /// A bank with the levels and the delay memory that `hello` promises.
-    ///
-    /// # Panics
-    /// If `hello` asks for more than 12 levels, or for less than 2^9 or more than 2^14 words.
-    pub fn new(hello: &Hello) -> Self {
-        assert!(
-            hello.max_levels <= 12 && (9..=14).contains(&hello.memory_bits),
-            "no filter bank has this size"
-        );
-        with_defaults!(Self {
+    /// Those are at most 12 levels, and 2^9 to 2^14 words.
+    pub fn new(hello: &Hello) -> Result<Self> {
+        check_address_bits(hello.memory_bits)?;
+        if usize::from(hello.max_levels) > MAX_LEVELS {
+            return Err(Error(format!("a bank has at most {MAX_LEVELS} levels")));
+        }
+        Ok(with_defaults!(Self {
             settings: Settings::new(hello),
             pyramid: Pyramid::new(hello.memory_bits);
             clock, reset, register_write, register_address, register_value, fits, in_valid, in_sample, in_ready,
             flush, out_valid, out_sample, out_ready, flushed, saturated, idle, ends, accumulator, threshold
-        })
+        }))
     }
 }
 

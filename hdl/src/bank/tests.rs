@@ -83,7 +83,7 @@ const HAAR: [i64; 2] = [23170, 23170];
 fn bank(taps: &[i64], levels: u64, keep_approximation: bool, band: u64) -> FilterBank {
     let mut hello = Hello::new("test", Adc::Playback);
     hello.memory_bits = 9;
-    let mut bank = FilterBank::new(&hello);
+    let mut bank = FilterBank::new(&hello).unwrap();
     let shape = (taps.len() as u64 / 2 - 1) | levels << 4 | u64::from(keep_approximation) << 8;
     let taps = (register::TAPS..).zip(taps.iter().map(|&tap| tap as u64));
     let bands = (register::BANDS..).zip([band; 12]);

@@ -27,7 +27,7 @@ pub struct EnvelopeUnit {
     pub in_valid: Signal<In, Bit>,
     /// The next sample.
     pub in_sample: Signal<In, S<24>>,
-    /// The sample is taken.
+    /// The sample is taken, unless `reset` is high.
     pub in_ready: Signal<Out, Bit>,
     /// No more samples will come. It stays high until `reset`.
     pub flush: Signal<In, Bit>,

@@ -13,7 +13,7 @@ fn wire(commands: impl IntoIterator<Item = Command>) -> Vec<u8> {
     let mut wire = Vec::new();
     commands
         .into_iter()
-        .for_each(|command| Request { tag: 9, command }.encode(&mut wire).unwrap());
+        .for_each(|command| Request::new(9, command).encode(&mut wire).unwrap());
     wire
 }
 
@@ -132,7 +132,7 @@ fn a_full_link_drops_whole_frames_counts_them_and_still_answers() {
             .into_iter()
             .chain([Command::Start { run: 1 }]),
     );
-    let (mut core, mut out) = (Core::new(&hello, 9), Vec::new());
+    let (mut core, mut out) = (Core::new(&hello, 9).unwrap(), Vec::new());
     let mut run =
         |bytes: &[u8], samples: std::ops::Range<usize>, clocks_per_byte: usize, drain: bool| {
             let (mut bytes, mut samples) = (bytes.iter(), samples);

@@ -150,7 +150,7 @@ fn the_framer_holds_its_byte() {
 #[ignore = "needs yosys"]
 fn the_filter_bank_holds_its_sample() {
     prove(
-        FilterBank::new(&Hello::new("", Adc::Playback)),
+        FilterBank::new(&Hello::new("", Adc::Playback)).unwrap(),
         &output_holds("out_sample"),
         &[("pyramid_ready && ~offering$q", "pyramid_ready")],
     );

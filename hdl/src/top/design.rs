@@ -1,6 +1,7 @@
 //! What is fixed when a bitstream is built.
 
 use crate::uart::DIVIDER_BITS;
+use crate::{Error, Result};
 use cardiosift_protocol::{Adc, BAUD, Hello};
 
 /// The pins whose sense differs from board to board.
@@ -34,11 +35,6 @@ pub struct Design {
     /// that plays a recording.
     pub fixed_millihertz: u32,
 }
-
-/// Why a [`Design`] cannot be built.
-#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
-#[error("{0}")]
-pub struct DesignError(String);
 
 impl Design {
     /// The gateware at its full size and the default baud rate, with every pin active high.
@@ -75,12 +71,9 @@ impl Design {
         self.clock_hz.saturating_add(self.baud / 2) / self.baud.max(1)
     }
 
-    pub(crate) fn check(&self) -> Result<(), DesignError> {
-        let refuse = |reason: String| Err(DesignError(reason));
+    pub(crate) fn check(&self) -> Result<()> {
+        let refuse = |reason: String| Err(Error(reason));
         let (clock, baud) = (self.clock_hz, self.baud);
-        if !matches!(self.adc, Adc::Ads1292r | Adc::Ad7476a | Adc::Mcp3202) {
-            return refuse(format!("there is no front end for: {}", self.adc));
-        }
         if !(4_000_000..=100_000_000).contains(&clock) || !clock.is_multiple_of(8000) {
             return refuse(format!(
                 "a clock of {clock} Hz cannot pace the ADC; it must be a multiple of 8000 Hz from 4 to 100 MHz"
@@ -100,12 +93,6 @@ impl Design {
             return refuse(format!(
                 "the PLL cannot make {clock} Hz from an oscillator of {input} Hz"
             ));
-        }
-        if let Some(bits) = [self.memory_bits, self.queue_bits]
-            .iter()
-            .find(|bits| !(9..=14).contains(*bits))
-        {
-            return refuse(format!("a memory has 9 to 14 address bits, not {bits}"));
         }
         match self
             .active_low

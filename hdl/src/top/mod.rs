@@ -4,12 +4,12 @@ mod design;
 mod panel;
 pub(crate) mod pll;
 
-use crate::Core;
 use crate::adc::{FrontEnd, front_end};
 use crate::parts::*;
 use crate::uart::{UartReceiver, UartTransmitter};
+use crate::{Core, Result};
 use cardiosift_protocol::{Gain, Rate};
-pub use design::{Design, DesignError};
+pub use design::Design;
 use panel::Panel;
 
 /// The [`Core`] with its UART, ADC front end, reset and LEDs. Every input but the clock may change
@@ -64,15 +64,15 @@ pub struct Top {
 
 impl Top {
     /// The circuit of `design`, behind its PLL if it has one.
-    pub fn new(design: &Design) -> Result<Self, DesignError> {
+    pub fn new(design: &Design) -> Result<Self> {
         design.check()?;
-        let (front_end, unused_pins) = front_end(design);
+        let (front_end, unused_pins) = front_end(design)?;
         Ok(with_defaults!(Self {
             panel: Panel::new(design),
             receiver: UartReceiver::new(design.clocks_per_bit()),
             transmitter: UartTransmitter::new(design.clocks_per_bit()),
             front_end: front_end,
-            core: Core::new(&design.hello(), design.queue_bits),
+            core: Core::new(&design.hello(), design.queue_bits)?,
             default_rate: Constant::new(U::new(Rate::default().code().into())),
             default_gain: Constant::new(U::new(Gain::default().code().into())),
             _unused_pins: unused_pins;

@@ -1,6 +1,8 @@
+//! The UART against a line that is drawn bit by bit.
+
 use super::*;
+use crate::parts::bench::{settle, tick};
 use crate::parts::*;
-use rust_hdl_core::prelude::simulate;
 
 /// The fewest clocks in a bit that a design may have, and those of the boards.
 const CLOCKS_PER_BIT: [u32; 4] = [8, 12, 25, 27];
@@ -23,10 +25,7 @@ fn receive(clocks_per_bit: u32, line: &[bool]) -> Vec<u8> {
     let mut bytes = Vec::new();
     for &level in [&[true; 2], line, &[true; 30]].into_iter().flatten() {
         uart.line.next = level;
-        for clk in [false, true] {
-            uart.clock.next = Clock { clk };
-            assert!(simulate(&mut uart, 20));
-        }
+        tick!(uart);
         bytes.extend(
             uart.out_valid
                 .val()
@@ -92,11 +91,9 @@ fn sends_bytes_without_a_gap() {
         while line.len() < expected.len() {
             uart.in_valid.next = sent < bytes.len();
             uart.in_data.next = U::new(sent as u64);
-            for clk in [false, true] {
-                uart.clock.next = Clock { clk };
-                assert!(simulate(&mut uart, 20));
-                sent += usize::from(!clk && uart.in_ready.val());
-            }
+            settle(&mut uart);
+            sent += usize::from(uart.in_ready.val());
+            tick!(uart);
             line.push(uart.line.val());
         }
         assert_eq!(line, expected, "{clocks} clocks");

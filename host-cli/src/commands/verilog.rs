@@ -42,8 +42,8 @@ pub fn run(args: Args) -> anyhow::Result<()> {
     let top = args.gateware.for_board(args.board)?;
     let module = match args.block {
         Block::Top => top.module,
-        Block::Core => Module::core(&top.design.hello(), top.design.queue_bits),
-        Block::FilterBank => Module::filter_bank(&top.design.hello()),
+        Block::Core => Module::core(&top.design.hello(), top.design.queue_bits)?,
+        Block::FilterBank => Module::filter_bank(&top.design.hello())?,
         Block::EnvelopeUnit => Module::envelope_unit(),
     };
     output::write_file(&args.output, args.force, module.verilog)

@@ -1,7 +1,7 @@
 //! Verilog in Icarus, whose four states show what was never initialised.
 
 use super::{External, Harness, Word};
-use crate::error::at;
+use crate::error::{at, tool};
 use crate::{Error, Result};
 use cardiosift_constraints::Tool;
 use std::io::{BufRead, BufReader, Write};
@@ -23,17 +23,16 @@ pub struct Icarus {
 
 impl Icarus {
     pub fn new(harness: &Harness) -> Result<Self> {
-        let (compiler, runner) = (Tool::find("iverilog")?, Tool::find("vvp")?);
+        let compiler = Tool::find("iverilog").map_err(tool)?;
+        let runner = Tool::find("vvp").map_err(tool)?;
         let folder = tempfile::tempdir()?;
         std::fs::write(
             folder.path().join("bench.v"),
             bench(harness) + &harness.module.verilog,
         )
         .map_err(at(folder.path()))?;
-        compiler.run(
-            folder.path(),
-            ["-g2005", "-s", "bench", "-o", "bench.vvp", "bench.v"],
-        )?;
+        let arguments = ["-g2005", "-s", "bench", "-o", "bench.vvp", "bench.v"];
+        compiler.run(folder.path(), arguments).map_err(tool)?;
 
         let mut command = runner.command();
         command.arg("-n").arg(folder.path().join("bench.vvp"));
@@ -84,7 +83,7 @@ impl External for Icarus {
                 Ok(word) => outputs[*at] = word,
                 Err(_) if self.clocks < RESET_CLOCKS => {}
                 Err(_) => {
-                    return Err(Error::Unknown {
+                    return Err(Error::Undefined {
                         port: port.clone(),
                         clock: self.clocks,
                     });

@@ -1,7 +1,7 @@
 //! The ports of the blocks that are simulated whole.
 
+use cardiosift_hdl::rust_hdl_core::prelude::{Block, Clock};
 use cardiosift_hdl::{Core, S, Top, U};
-use rust_hdl_core::prelude::{Block, Clock};
 
 /// The bits of one port.
 pub type Word = u32;

@@ -2,8 +2,10 @@
 
 use super::{Interface, Options};
 use crate::{Error, Result};
-use rust_hdl_core::prelude::simulate;
-use rust_hdl_core::vcd_probe::{VCDProbe, write_vcd_change, write_vcd_dump, write_vcd_header};
+use cardiosift_hdl::rust_hdl_core::prelude::simulate;
+use cardiosift_hdl::rust_hdl_core::vcd_probe::{
+    VCDProbe, write_vcd_change, write_vcd_dump, write_vcd_header,
+};
 use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::sync::mpsc::{Receiver, Sender, channel};

@@ -1,7 +1,7 @@
 //! Verilog or its iCE40 netlist, compiled by Verilator into a library that is kept for next time.
 
 use super::{External, Harness, Word};
-use crate::error::{at, create};
+use crate::error::{at, create, tool};
 use crate::{Error, Result};
 use cardiosift_constraints::{Family, Tool};
 use libloading::Library;
@@ -97,8 +97,8 @@ impl Recipe {
             harness.module.name,
             harness.module.verilog.clone().into_bytes(),
         );
-        let verilator = Tool::find("verilator")?;
-        Tool::find("make")?;
+        let verilator = Tool::find("verilator").map_err(tool)?;
+        Tool::find("make").map_err(tool)?;
         let mut flags = [FLAGS, &["--top-module", top]].concat();
         flags.extend(harness.options.vcd.map(|_| "--trace"));
         let mut files = vec![
@@ -121,7 +121,8 @@ impl Recipe {
                     "{read}; splitnets; opt_clean -purge; write_verilog -noattr design.v; \
                      write_file cells.v +/ice40/cells_sim.v"
                 );
-                steps.push((Tool::find("yosys")?, vec!["-q".into(), "-p".into(), script]));
+                let yosys = Tool::find("yosys").map_err(tool)?;
+                steps.push((yosys, vec!["-q".into(), "-p".into(), script]));
                 flags.extend(NETLIST_FLAGS);
             }
         }
@@ -135,8 +136,8 @@ impl Recipe {
         self.files
             .iter()
             .for_each(|(_, contents)| hash.update(contents));
-        for (tool, arguments) in &self.steps {
-            hash.update(tool.version()? + &arguments.join(" "));
+        for (program, arguments) in &self.steps {
+            hash.update(program.version().map_err(tool)? + &arguments.join(" "));
         }
         Ok(hash.finalize()[..12]
             .iter()
@@ -157,8 +158,8 @@ impl Recipe {
             for (name, contents) in &self.files {
                 fs::write(folder.path().join(name), contents).map_err(at(folder.path()))?;
             }
-            for (tool, arguments) in &self.steps {
-                tool.run(folder.path(), arguments)?;
+            for (program, arguments) in &self.steps {
+                program.run(folder.path(), arguments).map_err(tool)?;
             }
             let partial = library.with_extension("partial");
             fs::copy(folder.path().join("made/dut.so"), &partial).map_err(at(&partial))?;

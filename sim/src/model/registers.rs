@@ -1,7 +1,7 @@
 //! The registers, and the settings that they spell.
 
 use cardiosift_protocol::{
-    AdcSettings, Afs, Band, BankSettings, Gain, Hello, Lane, Rate, Settings, Source, register,
+    AdcSettings, Band, BankSettings, Gain, Hello, Lane, Rate, Settings, Source, register,
 };
 
 pub struct Registers([u32; 256]);
@@ -52,10 +52,8 @@ impl Registers {
             .map(|level| self.band(register::BANDS + level))
             .collect();
         bank.keep_approximation = self.field(register::SHAPE, 8, 1) == 1;
-        bank.afs = Afs {
-            factor: self.field(register::AFS, 0, 16) as u16,
-            window_bits: self.field(register::AFS, 16, 4) as u8,
-        };
+        bank.afs.factor = self.field(register::AFS, 0, 16) as u16;
+        bank.afs.window_bits = self.field(register::AFS, 16, 4) as u8;
         let mut settings = Settings::new(
             self.acquisition().map_or(Source::Injected, Source::Adc),
             bank,

@@ -1,7 +1,7 @@
 //! What is wired to the board's pins.
 
 use cardiosift_hdl::Design;
-use cardiosift_protocol::Adc;
+use cardiosift_protocol::{Adc, Hello};
 use std::path::PathBuf;
 
 /// A board with its converter and its host, for a [`PinBoard`](crate::PinBoard) to run.
@@ -48,6 +48,17 @@ impl Bench {
         (design.baud, design.warm_adc) = (500_000, true);
         Self::new(design)
     }
+
+    /// A [quick](Self::quick) and [paced](Self::paced) board that is what `hello` says, for playing
+    /// a recording.
+    pub fn playing(hello: &Hello) -> Self {
+        let mut bench = Self::quick(hello.adc);
+        bench.design.board.clone_from(&hello.board);
+        bench.design.memory_bits = hello.memory_bits;
+        bench.design.fixed_millihertz = hello.fixed_millihertz;
+        bench.paced = true;
+        bench
+    }
 }
 
 /// A wire from the converter that can come loose. The board's pin is then pulled high.
@@ -62,6 +73,7 @@ pub enum Jumper {
 
 /// Which LEDs are lit.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Leds {
     /// It blinks while the board has a clock.
     pub alive: bool,

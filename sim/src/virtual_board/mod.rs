@@ -11,7 +11,7 @@ pub use port::VirtualPort;
 #[cfg(unix)]
 pub use pty::Pty;
 
-use crate::{Engine, Error, Model, Reading, Result, Simulator};
+use crate::{Bench, CoreBoard, Engine, Error, Model, PinBoard, Reading, Result, Simulator};
 use cable::Cable;
 use cardiosift_protocol::number::{SAMPLE_MAX, SAMPLE_MIN};
 use cardiosift_protocol::{Adc, AdcSettings, Hello};
@@ -150,10 +150,7 @@ impl VirtualBoard {
         if std::mem::take(&mut self.interrupted) && same {
             return;
         }
-        let fs = match self.hello.fixed_millihertz {
-            0 => f64::from(adc.rate.hz()),
-            fixed => f64::from(fixed) / 1000.0,
-        };
+        let fs = self.hello.fs(adc.rate);
         self.playing = Some(Playing {
             samples: (self.signal)(fs),
             adc,
@@ -187,11 +184,13 @@ impl VirtualBoard {
 }
 
 fn start(engine: Engine, hello: &Hello, vcd: Option<&Path>) -> Result<Box<dyn Simulator>> {
-    if engine != Engine::Model && hello.adc != Adc::Playback {
-        return engine.start_on_pins(hello, vcd);
-    }
-    match vcd {
-        Some(vcd) => engine.start_traced(hello, vcd),
-        None => engine.start(hello),
-    }
+    Ok(match (engine, hello.adc) {
+        (Engine::Model, _) if vcd.is_none() => Box::new(Model::new(hello)),
+        (_, Adc::Playback) => Box::new(CoreBoard::new(engine, hello, vcd)?),
+        _ => {
+            let mut bench = Bench::playing(hello);
+            bench.vcd = vcd.map(Into::into);
+            Box::new(PinBoard::new(engine, &bench)?)
+        }
+    })
 }

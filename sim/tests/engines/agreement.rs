@@ -4,7 +4,7 @@ use crate::host::{Host, full_board, run, settings, small_board};
 use crate::signals;
 use cardiosift_protocol::number::{SAMPLE_MAX, SAMPLE_MIN};
 use cardiosift_protocol::{AdcSettings, Afs, Band, Gain, Hello, Lane, Rate, Settings, Source};
-use cardiosift_sim::{Cycle, Model, Reading, Simulator};
+use cardiosift_sim::{CoreBoard, Engine, Model, Reading, Simulator};
 
 pub fn assert_agrees(
     board: &mut dyn Simulator,
@@ -53,8 +53,8 @@ pub fn thresholded(order: usize) -> Settings {
     settings
 }
 
-fn cycle() -> Cycle {
-    Cycle::new(&small_board()).unwrap()
+fn cycle() -> CoreBoard {
+    CoreBoard::new(Engine::Cycle, &small_board(), None).unwrap()
 }
 
 #[test]
@@ -74,10 +74,7 @@ fn every_kind_of_band_agrees() {
         "an ECG",
     );
     let mut loud = thresholded(2);
-    loud.bank.afs = Afs {
-        factor: u16::MAX,
-        window_bits: 0,
-    };
+    loud.bank.afs = Afs::new(16.0, 0);
     let fading: Vec<i32> = signals::hard(300, 1)[4]
         .1
         .iter()
@@ -202,10 +199,7 @@ fn an_acquisition_agrees_with_its_lead_off_marks() {
     (adc.rate, adc.gain) = (Rate::from_hz(4000).unwrap(), Gain::from_factor(12).unwrap());
     let mut settings = settings(2, 3);
     settings.source = Source::Adc(adc);
-    let reading = |(n, sample)| Reading {
-        sample,
-        lead_off: (70..96).contains(&n),
-    };
+    let reading = |(n, sample)| Reading::new(sample, (70..96).contains(&n));
     let readings: Vec<Reading> = signals::ecg(200)
         .into_iter()
         .enumerate()
@@ -266,7 +260,7 @@ fn a_flipped_bit_is_noticed() {
 #[test]
 #[ignore = "needs the recordings in CARDIOSIFT_DATA"]
 fn real_records_agree_at_full_depth() {
-    let mut board = Cycle::new(&full_board()).unwrap();
+    let mut board = CoreBoard::new(Engine::Cycle, &full_board(), None).unwrap();
     for (name, order, levels) in [("203", 8, 8), ("207", 3, 10), ("100", 1, 12)] {
         let excerpt = &signals::record(name)[100_000..106_000];
         assert_agrees(

@@ -1,8 +1,8 @@
 //! What each command does in each state, on the model and on the circuit.
 
 use crate::host::{Host, settings, small_board};
-use cardiosift_protocol::{Command, Lane, Message, Outcome, Request, State, register};
-use cardiosift_sim::{Engine, Simulator};
+use cardiosift_protocol::{Command, Hello, Lane, Message, Outcome, Request, State, register};
+use cardiosift_sim::{Engine, Error, Simulator};
 
 fn boards() -> [Box<dyn Simulator>; 2] {
     [Engine::Model, Engine::Cycle].map(|engine| engine.start(&small_board()).unwrap())
@@ -80,6 +80,22 @@ fn what_the_state_does_not_allow_is_refused() {
 }
 
 #[test]
+fn a_hello_that_the_circuit_cannot_keep_is_an_error() {
+    let changes: [fn(&mut Hello); 4] = [
+        |hello| hello.memory_bits = 15,
+        |hello| hello.max_levels = 13,
+        |hello| hello.leads = 2,
+        |hello| hello.window_bytes = 1025,
+    ];
+    for change in changes {
+        let mut hello = small_board();
+        change(&mut hello);
+        let started = Engine::Cycle.start(&hello);
+        assert!(matches!(started, Err(Error::Design(_))), "{hello:?}");
+    }
+}
+
+#[test]
 fn a_stop_in_mid_run_leaves_nothing_for_the_next() {
     let samples: Vec<i32> = (0..80).map(|n| n * n % 97 * 100).collect();
     let outputs = boards().map(|mut board| {
@@ -103,12 +119,7 @@ fn a_stop_in_mid_run_leaves_nothing_for_the_next() {
 #[test]
 fn damaged_requests_are_ignored_and_the_next_is_answered() {
     let mut hello = Vec::new();
-    Request {
-        tag: 0,
-        command: Command::Hello,
-    }
-    .encode(&mut hello)
-    .unwrap();
+    Request::new(0, Command::Hello).encode(&mut hello).unwrap();
     let mut random = fastrand::Rng::with_seed(3);
     let mut wire = b"AT+GCAP\r\0\x05\x01\x01\x01\x01\0\x01\x01\x01\x01\x01\0".to_vec();
     wire.extend([0xff; 600]);

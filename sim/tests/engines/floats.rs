@@ -78,10 +78,7 @@ fn the_afs_threshold_is_its_factor_times_the_rms_of_the_finest_details() {
     // With Haar's wavelet, pairs ±a have the detail a√2 and no approximation.
     let mut settings = settings(1, 1);
     settings.bank.bands = vec![Band::Afs];
-    settings.bank.afs = Afs {
-        factor: 3 * 4096,
-        window_bits: 8,
-    };
+    settings.bank.afs = Afs::new(3.0, 8);
     for (probe, passes) in [(2950, false), (3050, true)] {
         let samples: Vec<i32> = [vec![1000; 500], vec![probe]]
             .concat()

@@ -95,12 +95,9 @@ impl<'a> Host<'a> {
         let (mut wire, mut tags) = (Vec::new(), Vec::new());
         for (count, command) in commands.into_iter().enumerate() {
             tags.push(count as u8 ^ 0x5a);
-            Request {
-                tag: tags[count],
-                command,
-            }
-            .encode(&mut wire)
-            .unwrap();
+            Request::new(tags[count], command)
+                .encode(&mut wire)
+                .unwrap();
         }
         let status = |reply| match reply {
             Message::Status(status) => status,

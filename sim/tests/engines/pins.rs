@@ -6,7 +6,7 @@ use crate::signals;
 use cardiosift_protocol::{
     Adc, AdcSettings, Command, Gain, Lane, Message, Rate, Request, Settings, Source, State,
 };
-use cardiosift_sim::{Bench, Engine, Jumper, Leds, Model, PinBoard, Reading, Simulator};
+use cardiosift_sim::{Bench, CoreBoard, Engine, Jumper, Leds, Model, PinBoard, Reading, Simulator};
 
 const CHIPS: [Adc; 3] = [Adc::Ads1292r, Adc::Ad7476a, Adc::Mcp3202];
 
@@ -38,10 +38,7 @@ pub fn acquiring(
 fn readings(samples: &[i32]) -> Vec<Reading> {
     samples
         .iter()
-        .map(|&sample| Reading {
-            sample,
-            lead_off: false,
-        })
+        .map(|&sample| Reading::new(sample, false))
         .collect()
 }
 
@@ -97,12 +94,9 @@ fn wait(board: &mut PinBoard, seconds: f64) {
 
 fn has_fault(board: &mut PinBoard) -> bool {
     let mut request = Vec::new();
-    Request {
-        tag: 0,
-        command: Command::Status,
-    }
-    .encode(&mut request)
-    .unwrap();
+    Request::new(0, Command::Status)
+        .encode(&mut request)
+        .unwrap();
     // The line may be in the middle of a data frame.
     let mut wire = Vec::new();
     board.exchange(&request, &[], &mut wire).unwrap();
@@ -139,12 +133,9 @@ fn the_hello_comes_after_garbage_and_a_break() {
     assert_eq!(Host::new(&mut board).exchange(&garbage, &[]), []);
     board.send_break(0.001);
     let mut request = Vec::new();
-    Request {
-        tag: 0,
-        command: Command::Hello,
-    }
-    .encode(&mut request)
-    .unwrap();
+    Request::new(0, Command::Hello)
+        .encode(&mut request)
+        .unwrap();
     let hello = board.hello();
     assert_eq!(
         Host::new(&mut board).exchange(&request, &[]),
@@ -183,14 +174,14 @@ fn an_ads1292r_takes_a_new_gain_in_each_run_whatever_its_oscillator_does() {
 fn a_recording_plays_whole_through_a_paced_chip_on_a_link_that_is_too_slow() {
     let mut hello = small_bench(Adc::Ads1292r).design.hello();
     hello.fixed_millihertz = 360_000;
-    let mut board = Engine::Cycle.start_on_pins(&hello, None).unwrap();
+    let mut board = start(&Bench::playing(&hello));
     let mut settings = acquiring(settings(1, 1), 8000, |_| ());
     (settings.frame_samples, settings.lanes) = (2, Lane::ALL.iter().copied().collect());
     let samples = codes(Adc::Ads1292r, 60);
-    let mut host = Host::new(&mut *board);
+    let mut host = Host::new(&mut board);
     let mut request = Vec::new();
     let command = Command::Hello;
-    Request { tag: 0, command }.encode(&mut request).unwrap();
+    Request::new(0, command).encode(&mut request).unwrap();
     assert_eq!(host.exchange(&request, &[]), [Message::Hello(hello)]);
     host.start(&settings);
     for piece in samples.chunks(7) {
@@ -233,10 +224,7 @@ fn the_host_sets_the_rate() {
 #[test]
 fn the_test_signal_is_a_millivolt() {
     let settings = acquiring(settings(1, 1), 8000, |adc| adc.test_signal = true);
-    let loose = [Reading {
-        sample: 5,
-        lead_off: true,
-    }; 4];
+    let loose = [Reading::new(5, true); 4];
     let outputs = acquire(&mut start(&small_bench(Adc::Ads1292r)), &settings, &loose);
     let millivolts =
         f64::from(outputs.lane(Lane::Raw)[3]) * Adc::Ads1292r.millivolts_per_count(Gain::default());
@@ -261,10 +249,7 @@ fn either_loose_electrode_is_marked() {
         (settings.frame_samples, settings.lanes) = (16, [Lane::Raw].into_iter().collect());
         // The bench loosens the positive electrode in the first 64 samples, and then the negative.
         let readings: Vec<Reading> = (0..78)
-            .map(|n| Reading {
-                sample: 0,
-                lead_off: n == 36 || n == 68,
-            })
+            .map(|n| Reading::new(0, n == 36 || n == 68))
             .collect();
         let outputs = acquire(&mut start(&small_bench(adc)), &settings, &readings);
         let marked = outputs.frames[0].iter().filter(|frame| frame.lead_off);
@@ -339,22 +324,17 @@ fn the_button_ends_a_run_and_the_leds_show_it() {
     let mut bench = small_bench(Adc::Ads1292r);
     bench.design.active_low = ["reset_button", "led_streaming"].map(Into::into).into();
     let mut board = start(&bench);
-    let dark = Leds {
-        alive: false,
-        streaming: false,
-        fault: false,
-    };
-    assert_eq!(board.leds(), dark);
+    let lit = |Leds {
+                   alive,
+                   streaming,
+                   fault,
+                   ..
+               }| [alive, streaming, fault];
+    assert_eq!(lit(board.leds()), [false; 3]);
     Host::new(&mut board).start(&acquiring(settings(1, 1), 8000, |_| ()));
-    assert_eq!(
-        board.leds(),
-        Leds {
-            streaming: true,
-            ..dark
-        }
-    );
+    assert_eq!(lit(board.leds()), [false, true, false]);
     board.press_reset().unwrap();
-    assert_eq!(board.leds(), dark);
+    assert_eq!(lit(board.leds()), [false; 3]);
     assert_eq!(
         Host::new(&mut board).send(Command::Status).state,
         State::Idle
@@ -382,8 +362,7 @@ fn a_vcd_shows_the_pins_and_the_blocks() {
     assert!(trace(Engine::Cycle).contains("$scope module front_end"));
     let hello = small_bench(Adc::Ads1292r).design.hello();
     let refusal = |engine: Engine| {
-        engine
-            .start_traced(&hello, "no/such/folder.vcd".as_ref())
+        CoreBoard::new(engine, &hello, Some("no/such/folder.vcd".as_ref()))
             .err()
             .unwrap()
             .to_string()

@@ -6,12 +6,12 @@ use crate::pins::{acquiring, assert_acquires, small_bench, trace};
 use crate::signals;
 use cardiosift_hdl::Design;
 use cardiosift_protocol::{Adc, Command, Hello, Lane};
-use cardiosift_sim::{Bench, Cycle, Engine, PinBoard, Reading};
+use cardiosift_sim::{Bench, CoreBoard, Engine, PinBoard, Reading};
 
 /// The board of `verify --engine`, so that one compilation serves the command's tests too.
-fn board(engine: Engine) -> (Cycle, Hello) {
+fn board(engine: Engine) -> (CoreBoard, Hello) {
     let hello = Hello::new(engine.name(), Adc::Playback);
-    (Cycle::on(engine, &hello, None).unwrap(), hello)
+    (CoreBoard::new(engine, &hello, None).unwrap(), hello)
 }
 
 fn assert_agrees_under_stress(engine: Engine, length: usize) {
@@ -45,7 +45,7 @@ fn the_netlist_agrees_on_hard_signals_for_every_wavelet_under_back_pressure() {
 #[test]
 #[ignore = "needs Icarus"]
 fn no_output_of_the_core_is_unknown_after_reset() {
-    let mut board = Cycle::on(Engine::Icarus, &small_board(), None).unwrap();
+    let mut board = CoreBoard::new(Engine::Icarus, &small_board(), None).unwrap();
     let mut settings = thresholded(2);
     settings.bank.bands.truncate(3);
     let ecg = signals::ecg(24);
@@ -61,10 +61,7 @@ fn no_pin_is_unknown_with_either_kind_of_front_end() {
         (settings.frame_samples, settings.lanes) = (1, [Lane::Raw].into_iter().collect());
         let mut host = Host::new(&mut board);
         host.start(&settings);
-        let reading = Reading {
-            sample: -1600,
-            lead_off: false,
-        };
+        let reading = Reading::new(-1600, false);
         host.exchange(&[], &[reading; 3]);
         host.send(Command::Stop);
         assert!(

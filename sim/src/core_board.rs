@@ -12,28 +12,24 @@ const LONGEST_SILENCE: u32 = 8_000_000;
 const QUEUE_BITS: u8 = 9;
 const VCD_CLOCK_HZ: u32 = 10_000_000;
 
-/// The board's core, cycle by cycle. Every engine but `model` is one of these.
-pub struct Cycle {
+/// The board's core, clock by clock. [`Engine::start`] gives one for every engine but `model`.
+pub struct CoreBoard {
     core: Circuit<Core>,
     stalls: Option<fastrand::Rng>,
     clocks: u64,
 }
 
-impl Cycle {
-    /// Powers up the golden model of a board that is what `hello` says.
-    pub fn new(hello: &Hello) -> Result<Self> {
-        Self::on(Engine::Cycle, hello, None)
-    }
-
-    /// Powers up that board on any engine but `model`. `vcd` gets every signal in every clock.
-    pub fn on(engine: Engine, hello: &Hello, vcd: Option<&Path>) -> Result<Self> {
+impl CoreBoard {
+    /// Powers up a board that is what `hello` says, on any engine but `model`. `vcd` gets every
+    /// signal in every clock.
+    pub fn new(engine: Engine, hello: &Hello, vcd: Option<&Path>) -> Result<Self> {
         let options = Options {
             vcd,
             clock_hz: VCD_CLOCK_HZ,
             netlist: None,
         };
-        let module = || Ok(Module::core(hello, QUEUE_BITS));
-        let core = Circuit::new(engine, Core::new(hello, QUEUE_BITS), module, &options)?;
+        let module = || Ok(Module::core(hello, QUEUE_BITS)?);
+        let core = Circuit::new(engine, Core::new(hello, QUEUE_BITS)?, module, &options)?;
         let mut board = Self {
             core,
             stalls: None,
@@ -72,7 +68,7 @@ impl Cycle {
     }
 }
 
-impl Simulator for Cycle {
+impl Simulator for CoreBoard {
     fn exchange(
         &mut self,
         mut from_host: &[u8],
