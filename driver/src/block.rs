@@ -2,6 +2,7 @@
 
 use crate::Scale;
 use cardiosift_protocol::Lane;
+use std::ops::Range;
 
 /// The values of a board's lanes over the same stretch of samples.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -50,6 +51,16 @@ impl Block {
         for (lane, more) in self.lanes.iter_mut().zip(&mut next.lanes) {
             lane.append(more);
         }
+    }
+
+    /// How many of its samples come before the one numbered `position`.
+    pub(crate) fn rows_before(&self, position: u64) -> usize {
+        (position.clamp(self.start, self.end()) - self.start) as usize
+    }
+
+    /// Its rows that lie in a stretch of sample numbers.
+    pub(crate) fn rows_in(&self, stretch: &Range<u64>) -> Range<usize> {
+        self.rows_before(stretch.start)..self.rows_before(stretch.end)
     }
 
     /// Takes away its first `count` samples, or all if it has fewer.

@@ -9,6 +9,7 @@ use cardiosift_protocol::{
     Status,
 };
 use std::collections::VecDeque;
+use std::fmt;
 use std::io::{self, ErrorKind, Read, Write};
 use std::time::Duration;
 
@@ -35,7 +36,7 @@ pub struct Health {
     pub status: Status,
 }
 
-/// One board that has said hello.
+/// One board that has said hello. A run that it was given is stopped when it is dropped.
 pub struct Board {
     pub(crate) link: Box<dyn Link>,
     pub(crate) health: Health,
@@ -279,6 +280,24 @@ impl Board {
     fn disconnected(&self, problem: io::Error) -> Error {
         let link = self.name();
         Error::Disconnected { link, problem }
+    }
+}
+
+impl fmt::Debug for Board {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Board")
+            .field("name", &self.name())
+            .field("hello", &self.hello)
+            .finish_non_exhaustive()
+    }
+}
+
+impl Drop for Board {
+    fn drop(&mut self) {
+        if self.run != 0 {
+            // A board that misses this is stopped by its next host.
+            let _ = self.send(Command::Stop);
+        }
     }
 }
 

@@ -174,8 +174,7 @@ impl Shared {
             |&at: &usize| filtered[at].is_nan() || mean.get(at).is_some_and(|m| m.is_nan());
         self.lost += (0..block.len()).filter(is_lost).count();
         while let Some(bridge) = self.bridges.front() {
-            let within = |at: u64| (at.clamp(block.start(), block.end()) - block.start()) as usize;
-            filtered[within(bridge.start)..within(bridge.end)].fill(f64::NAN);
+            filtered[block.rows_in(bridge)].fill(f64::NAN);
             if bridge.end > block.end() {
                 break;
             }

@@ -1,7 +1,7 @@
 //! Runs a cardiosift ECG board behind any byte stream.
 //!
-//! This example records from a simulated board. A real one comes from
-//! [`find_board`] or [`Board::open`], and the rest stays the same.
+//! This example records from a simulated board, which takes the crate `cardiosift-sim` too. A real
+//! one comes from [`find_board`] or [`Board::open`], and the rest stays the same.
 //!
 //! ```
 //! use cardiosift_driver::dsp::{denoise::Method, synthetic::Synthetic};
@@ -23,6 +23,37 @@
 //!     r_wave = millivolts.max(r_wave);
 //! }
 //! assert!(r_wave > 0.5);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! The clean signal comes from the same events, late by the board's filters:
+//!
+//! ```
+//! # use cardiosift_driver::dsp::{denoise::Method, synthetic::Synthetic};
+//! # use cardiosift_driver::protocol::{Adc, AdcSettings, BAUD, Hello};
+//! # use cardiosift_driver::{Board, Setup};
+//! # use cardiosift_sim::{Engine, VirtualBoard, VirtualPort};
+//! use cardiosift_driver::{Cleaned, Event, LiveCleaner};
+//!
+//! # let heart = |fs| Synthetic::new(fs).stream().map(|sample| sample.clean);
+//! # let simulated = VirtualBoard::new(Engine::Model, &Hello::new("demo", Adc::Playback), heart)?;
+//! # let board = Board::new("the model", VirtualPort::new(simulated, f64::INFINITY))?;
+//! let mut setup = Setup::plan(board.hello(), AdcSettings::default(), Method::Hybrid, BAUD)?;
+//! setup.length = Some(5000);
+//! let mut cleaner = LiveCleaner::new(&setup, &setup.method)?;
+//! let mut clean = Vec::new();
+//! let mut keep = |piece: Cleaned| -> std::io::Result<()> { Ok(clean.extend(piece.clean)) };
+//!
+//! let mut acquisition = board.acquire(&setup)?;
+//! while let Some(event) = acquisition.next().transpose()? {
+//!     if matches!(&event, Event::Samples(samples) if samples.start >= 5000) {
+//!         // The filters drain, and then the events end.
+//!         acquisition.stop();
+//!     }
+//!     cleaner.push(&event, &mut keep)?;
+//! }
+//! cleaner.finish(keep)?;
+//! assert_eq!(clean.len(), 5000);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!

@@ -118,8 +118,8 @@ pub(crate) fn is_usable(port: &SerialPortInfo) -> bool {
 fn describe(port: SerialPortInfo) -> Port {
     let usb = usb(&port);
     let usb_id = usb.map(|usb| (usb.vid, usb.pid));
-    let role = match (usb_id, usb.and_then(|usb| usb.interface)) {
-        (Some(FT2232), Some(0)) => Role::Programmer,
+    let role = match (usb_id, usb.is_some_and(is_first_interface)) {
+        (Some(FT2232), true) => Role::Programmer,
         (Some(FT2232 | FT231X), _) => Role::Board,
         (Some(_), _) => Role::OtherUsb,
         (None, _) => Role::Other,
@@ -132,6 +132,14 @@ fn describe(port: SerialPortInfo) -> Port {
         // A device chooses these texts, and they end up on a terminal.
         description: texts.join(" ").replace(char::is_control, "?"),
         path: port.port_name,
+    }
+}
+
+/// FTDI's driver for Windows tells no interface, but ends the serial number with its letter.
+fn is_first_interface(usb: &UsbPortInfo) -> bool {
+    match usb.interface {
+        Some(interface) => interface == 0,
+        None => (usb.serial_number.as_ref()).is_some_and(|serial| serial.ends_with('A')),
     }
 }
 
@@ -186,6 +194,20 @@ pub(crate) mod tests {
             "built-in  other",
         ];
         assert_eq!(lines, table);
+    }
+
+    #[test]
+    fn without_an_interface_the_serial_number_tells_the_programmer() {
+        let role = |id, serial: &str| {
+            let mut port = bridge("COM4", id, 0);
+            if let SerialPortType::UsbPort(usb) = &mut port.port_type {
+                (usb.interface, usb.serial_number) = (None, Some(serial.into()));
+            }
+            describe(port).role
+        };
+        assert_eq!(role(FT2232, "ib5RA1A"), Role::Programmer);
+        assert_eq!(role(FT2232, "ib5RA1B"), Role::Board);
+        assert_eq!(role(FT231X, "K00042A"), Role::Board);
     }
 
     #[test]

@@ -82,10 +82,13 @@ impl Link for Serial {
 }
 
 fn connect(path: &str, baud: u32) -> serialport::Result<Box<dyn SerialPort>> {
+    let is_pseudo = is_pseudo_terminal(path);
+    // macOS refuses a speed for a pseudo-terminal, and at 0 serialport sets none.
+    let has_speed = !(is_pseudo && cfg!(target_os = "macos"));
+    let builder = serialport::new(path, if has_speed { baud } else { 0 }).timeout(READ_TIMEOUT);
     // A terminal's exclusive mode would outlive a killed program on a pseudo-terminal, and keep
     // everyone but root out. There a lock has to do.
-    let builder = serialport::new(path, baud).timeout(READ_TIMEOUT);
-    let port = open_alone(builder, !is_pseudo_terminal(path))?;
+    let port = open_alone(builder, !is_pseudo)?;
     port.clear(ClearBuffer::All)?;
     Ok(port)
 }

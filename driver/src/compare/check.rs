@@ -46,11 +46,12 @@ struct Envelopes {
 impl Check {
     /// Fails if `reference` cannot hold the settings.
     pub fn new(reference: Board, setup: &Setup) -> Result<Self> {
+        let reference = reference.inject(&setup.settings)?;
         let bank = &setup.settings.bank;
         let adapts = bank.bands.contains(&Band::Afs);
         let forgetting = u64::from(adapts) * (AFS_TIME_CONSTANTS << (bank.afs.window_bits + 1));
         Ok(Self {
-            reference: reference.inject(&setup.settings)?,
+            reference,
             batch: Vec::new(),
             latest: 0,
             fed: 0,
@@ -143,7 +144,7 @@ impl Check {
     fn expect(&mut self, mut block: Block) {
         block.start = self.answered;
         self.answered = block.end();
-        block.take_front(rows_before(&block, self.blind_until));
+        block.take_front(block.rows_before(self.blind_until));
         if !block.is_empty() {
             self.expected.push_back((block, self.gaps));
         }
@@ -171,7 +172,7 @@ impl Check {
                 Some((expected, _)) => expected.start(),
                 None => self.answered.max(self.blind_until),
             };
-            let blind = block.take_front(rows_before(block, known_from));
+            let blind = block.take_front(block.rows_before(known_from));
             self.verdict.unchecked += blind.len() as u64;
             if block.is_empty() {
                 self.received.pop_front();
@@ -180,7 +181,7 @@ impl Check {
             let Some((expected, gaps)) = self.expected.front_mut() else {
                 break;
             };
-            expected.take_front(rows_before(expected, block.start()));
+            expected.take_front(expected.rows_before(block.start()));
             let rows = block.len().min(expected.len());
             let (ours, theirs) = (block.take_front(rows), expected.take_front(rows));
             for row in 0..rows {
@@ -229,8 +230,4 @@ impl Envelopes {
             self.agreed = u64::from(agrees) * (self.agreed + u64::from(changed));
         }
     }
-}
-
-fn rows_before(block: &Block, position: u64) -> usize {
-    (position.clamp(block.start(), block.end()) - block.start()) as usize
 }

@@ -36,8 +36,14 @@ pub struct Acquisition {
 }
 
 impl Board {
-    /// Stops whatever the board was doing, and starts its converter.
+    /// Stops whatever the board was doing, and starts its converter. `setup` must have been planned
+    /// for this board's hello.
     pub fn acquire(self, setup: &Setup) -> Result<Acquisition> {
+        if setup.hello != *self.hello() {
+            let problem =
+                "the setup was planned for another board, whose rate and scale may differ";
+            return Err(Error::Setting(problem.to_owned()));
+        }
         let settings = &setup.settings;
         if settings.source == Source::Injected || !settings.lanes.contains(Lane::Raw) {
             let problem = "an acquisition needs the converter as its source, and the raw lane";
@@ -242,12 +248,5 @@ impl Iterator for Acquisition {
                 return event;
             }
         }
-    }
-}
-
-impl Drop for Acquisition {
-    fn drop(&mut self) {
-        // A board that misses this is stopped by its next host.
-        let _ = self.board.send(Command::Stop);
     }
 }

@@ -145,10 +145,9 @@ impl LiveCleaner {
             values
         });
         self.lead_off.retain(|spoilt| spoilt.end > block.start());
-        let within = |at: u64| (at.clamp(block.start(), block.end()) - block.start()) as usize;
         for spoilt in &self.lead_off {
             for lane in &mut lanes {
-                lane[within(spoilt.start)..within(spoilt.end)].fill(f64::NAN);
+                lane[block.rows_in(spoilt)].fill(f64::NAN);
             }
         }
         let [raw, filtered, mean] = &lanes;

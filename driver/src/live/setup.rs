@@ -27,7 +27,8 @@ pub struct Setup {
     pub scale: Scale,
     /// The method that the board does its share of.
     pub method: denoise::Settings,
-    /// How many samples are wanted. A [`LiveCleaner`](crate::LiveCleaner) gives no more.
+    /// How many samples are wanted. A [`LiveCleaner`](crate::LiveCleaner) gives no more. The
+    /// acquisition itself goes on until it is [stopped](crate::Acquisition::stop).
     pub length: Option<u64>,
 }
 

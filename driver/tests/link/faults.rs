@@ -181,6 +181,19 @@ fn another_board_in_the_place_of_the_first_is_refused() {
 }
 
 #[test]
+fn a_setup_that_does_not_suit_the_board_is_an_error() {
+    let mut setup = shallow();
+    setup.hello.adc = Adc::Mcp3202;
+    let started = Rig::new(playing(numbered, "", 0)).greet().acquire(&setup);
+    assert!(matches!(started, Err(Error::Setting(_))));
+    setup.settings.bank.afs.window_bits = 200;
+    assert!(matches!(
+        Check::new(model(), &setup),
+        Err(Error::Setting(_))
+    ));
+}
+
+#[test]
 fn the_plain_iterator_keeps_time_with_nan() {
     let board = Rig::new(playing(numbered, "drop@0.5+0.16", 0)).greet();
     let samples = board.acquire(&shallow()).unwrap().millivolts().take(1000);

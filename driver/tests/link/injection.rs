@@ -1,6 +1,7 @@
 //! Sending samples through a board over a bad link.
 
 use crate::rig::{Rig, model, numbered, playing, shallow};
+use cardiosift_driver::protocol::{Command, Deframer, Request};
 use cardiosift_driver::{Comparison, Error, Result, Verdict};
 
 const LENGTH: u64 = 20_000;
@@ -31,4 +32,24 @@ fn a_board_that_fails_in_the_middle_ends_the_work_with_the_cause() {
     assert!(matches!(compare("stall@0.1+60", 0), Err(Error::Silent(_))));
     let unplugged = compare("unplug@0.1", 0);
     assert!(matches!(unplugged, Err(Error::Disconnected { .. })));
+}
+
+#[test]
+fn a_board_is_left_stopped_after_either_kind_of_run() {
+    for injecting in [true, false] {
+        let rig = Rig::new(playing(numbered, "", 0));
+        let unsent = rig.from_host.clone();
+        if injecting {
+            let mut injection = rig.greet().inject(&shallow().settings).unwrap();
+            injection.push(&[1, 2, 3]).unwrap();
+            injection.finish().unwrap();
+        } else {
+            rig.greet().acquire(&shallow()).unwrap();
+        }
+        let mut last = None;
+        Deframer::default().push(&unsent.lock().unwrap(), |frame| {
+            last = Some(frame.and_then(Request::decode).unwrap().command);
+        });
+        assert_eq!(last, Some(Command::Stop), "{injecting}");
+    }
 }

@@ -7,6 +7,7 @@ use cardiosift_driver::{Acquisition, Board, Event, Gap, Link, LinkState, Setup};
 use cardiosift_sim::{Engine, Fault, VirtualBoard, Wire};
 use std::collections::VecDeque;
 use std::io::{self, ErrorKind, Read, Write};
+use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 /// Changes the bytes on their way to the host, or the host's clock.
@@ -19,9 +20,10 @@ pub struct Rig {
     pub steps_left: u64,
     /// The most bytes that one read gives.
     pub piece: usize,
+    /// What the board has not been given yet.
+    pub from_host: Arc<Mutex<Vec<u8>>>,
     tamper: Tamper,
     now: Duration,
-    from_host: Vec<u8>,
     to_host: VecDeque<u8>,
 }
 
@@ -34,7 +36,7 @@ impl Rig {
             piece: usize::MAX,
             tamper: Box::new(|_, _| {}),
             now: Duration::ZERO,
-            from_host: Vec::new(),
+            from_host: Arc::default(),
             to_host: VecDeque::new(),
         }
     }
@@ -54,7 +56,7 @@ impl Rig {
     fn advance(&mut self) {
         self.steps_left = self.steps_left.checked_sub(1).expect("the driver hangs");
         self.now += self.step;
-        let requests = std::mem::take(&mut self.from_host);
+        let requests = std::mem::take(&mut *self.from_host.lock().unwrap());
         let mut bytes = self.board.advance(self.step, &requests).unwrap();
         (self.tamper)(&mut self.now, &mut bytes);
         self.to_host.extend(bytes);
@@ -82,7 +84,7 @@ impl Read for Rig {
 impl Write for Rig {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.plugged()?;
-        self.from_host.write(bytes)
+        self.from_host.lock().unwrap().write(bytes)
     }
 
     fn flush(&mut self) -> io::Result<()> {

@@ -87,7 +87,7 @@ fn acquire(path: &str) -> Acquisition {
 }
 
 fn refusal(path: &str) -> String {
-    Board::open(path, BAUD).err().unwrap().to_string()
+    Board::open(path, BAUD).unwrap_err().to_string()
 }
 
 fn reaches(length: u64) -> impl Fn(&Event) -> bool {

@@ -12,6 +12,10 @@ const STEP: Duration = Duration::from_millis(4);
 ///
 /// A read with nothing to give fails with [`ErrorKind::TimedOut`] after one short step, and reads
 /// and writes fail with [`ErrorKind::BrokenPipe`] while the board is unplugged.
+///
+/// A driver that is given it as a plain stream keeps the host's clock. To time faults at another
+/// speed than 1, or to outlast an unplug, make it a link that tells the time by
+/// [`elapsed`](Self::elapsed) and reopens by [`check_plugged`](Self::check_plugged).
 pub struct VirtualPort {
     board: VirtualBoard,
     speed: f64,
