@@ -83,9 +83,12 @@ impl<'a> Build<'a> {
         }
 
         fs::create_dir_all(folder).map_err(Error::at(folder))?;
-        let scratch = tempfile::tempdir_in(folder).map_err(Error::at(folder))?;
+        // A folder that cannot be written is found out now, and not after the tools have run.
+        tempfile::tempfile_in(folder).map_err(Error::at(folder))?;
+        // The tools work elsewhere, so that a build that is interrupted leaves nothing in `folder`.
+        let scratch = tempfile::tempdir().map_err(Error::at(&std::env::temp_dir()))?;
         let write = |name: &str, text: &str| {
-            fs::write(scratch.path().join(name), text).map_err(Error::at(folder))
+            fs::write(scratch.path().join(name), text).map_err(Error::at(scratch.path()))
         };
         write(&verilog_file, self.verilog)?;
         write(&pin_file, &pins)?;
@@ -109,20 +112,7 @@ impl<'a> Build<'a> {
             Report::FILE,
             &(serde_json::to_string_pretty(&report).expect("a report is plain data") + "\n"),
         )?;
-
-        // The report goes first and comes last, so that it never describes another build's bitstream.
-        for stale in [Report::FILE, &bitstream, FAILED_LOG].map(|name| folder.join(name)) {
-            if stale.exists() {
-                fs::remove_file(&stale).map_err(Error::at(&stale))?;
-            }
-        }
-        for name in outputs
-            .iter()
-            .filter(|name| scratch.path().join(name).exists())
-        {
-            let path = folder.join(name);
-            fs::rename(scratch.path().join(name), &path).map_err(Error::at(&path))?;
-        }
+        deliver(scratch.path(), &outputs, &bitstream, folder)?;
         Ok(report)
     }
 
@@ -194,6 +184,26 @@ impl<'a> Build<'a> {
         report.tools = vec![tools.yosys.version()?, tools.router.version()?];
         Ok(())
     }
+}
+
+/// Puts those of `outputs` that were made into `folder`, each whole or not at all.
+fn deliver(scratch: &Path, outputs: &[&str], bitstream: &str, folder: &Path) -> Result<()> {
+    let staged = tempfile::tempdir_in(folder).map_err(Error::at(folder))?;
+    let made = outputs.iter().filter(|name| scratch.join(name).exists());
+    for name in made.clone() {
+        fs::copy(scratch.join(name), staged.path().join(name)).map_err(Error::at(folder))?;
+    }
+    // The report goes first and comes last, so that it never describes another build's bitstream.
+    for stale in [Report::FILE, bitstream, FAILED_LOG].map(|name| folder.join(name)) {
+        if stale.exists() {
+            fs::remove_file(&stale).map_err(Error::at(&stale))?;
+        }
+    }
+    for name in made {
+        let path = folder.join(name);
+        fs::rename(staged.path().join(name), &path).map_err(Error::at(&path))?;
+    }
+    Ok(())
 }
 
 struct Toolchain {

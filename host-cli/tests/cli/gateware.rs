@@ -2,6 +2,7 @@
 
 use crate::support::Sandbox;
 use cardiosift_constraints::Board;
+use cardiosift_dsp::wavelet::Wavelet;
 use std::collections::BTreeSet;
 
 const ADCS: [&str; 3] = ["ads1292r", "ad7476a", "mcp3202"];
@@ -50,6 +51,17 @@ fn the_wiring_table_is_that_of_the_pin_files() {
                 cell.rsplit(' ').next()
             );
         }
+    }
+}
+
+#[test]
+fn the_table_of_taps_is_what_the_host_loads() {
+    let page = page("gateware");
+    for order in 1..=8 {
+        let bank = cardiosift_driver::bank(Wavelet::db(order).unwrap(), 1).unwrap();
+        let taps: Vec<String> = bank.taps.iter().map(ToString::to_string).collect();
+        let row = format!("| db{order} | {} |", taps.join(", "));
+        assert!(page.contains(&row), "{row}");
     }
 }
 
@@ -206,6 +218,7 @@ mod with_stand_ins {
         missed_timing_leaves_no_bitstream();
         another_oscillator_reaches_the_pin_file_and_the_timing();
         a_failed_build_keeps_the_earlier_one();
+        an_interrupted_build_leaves_its_folder_empty();
         each_board_gets_its_programmer();
     }
 
@@ -246,6 +259,16 @@ mod with_stand_ins {
         lab.run(&format!("{BUILD} --force"), 1, "ERROR: out of luck");
         assert!(lab.0.read("out/failed.log").contains("out of luck"));
         assert_eq!(lab.0.read("out/cardiosift.bin"), "bits\n");
+    }
+
+    fn an_interrupted_build_leaves_its_folder_empty() {
+        let lab = Lab::reaching(13, "");
+        lab.tool("yosys", "kill -KILL $PPID");
+        let mut build = lab.0.command(BUILD);
+        build.env_clear().env("PATH", lab.0.path("bin"));
+        let status = build.env("TMPDIR", lab.0.path("")).status().unwrap();
+        assert_eq!(status.code(), None);
+        assert_eq!(std::fs::read_dir(lab.0.path("out")).unwrap().count(), 0);
     }
 
     fn each_board_gets_its_programmer() {

@@ -1,4 +1,7 @@
 //! The MCP3202 of Microchip, at the limits that hold for 2.7 V. Channel 1 is grounded.
+//!
+//! The frame is that of the data sheet DS21034. The times are second-hand, from drivers that quote
+//! it or its sibling's.
 
 use super::{Checked, Chip, Electrodes, Last, Moment, Output, require, twelve_bit_code};
 
