@@ -6,7 +6,7 @@ use cardiosift_driver::{Board, Scale};
 use cardiosift_protocol::{Adc, BAUD, Hello};
 use cardiosift_records::Channel;
 use cardiosift_sim::{CoreBoard, Engine, Wire};
-use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Once};
@@ -21,10 +21,10 @@ pub struct BoardArgs {
     /// Simulate the board with this engine
     #[arg(help_heading = BOARD, long, value_parser = engine_parser())]
     pub engine: Option<Engine>,
-    /// Speed of the serial port
+    /// Speed of the serial link, as the bitstream was built
     #[arg(help_heading = BOARD, long, default_value_t = BAUD, value_parser = clap::value_parser!(u32).range(1200..))]
     pub baud: u32,
-    /// Write every signal of the --engine in every clock to this new file
+    /// Write the waveforms of the --engine to this new file
     #[arg(help_heading = BOARD, long, value_name = "FILE", requires = "engine", conflicts_with = "port")]
     pub vcd: Option<PathBuf>,
     /// Several recordings or channels take a simulation each, and the file holds one.
@@ -56,8 +56,20 @@ impl BoardArgs {
 
 /// Accepts the engines' names, and lists them in the help.
 pub fn engine_parser() -> impl TypedValueParser<Value = Engine> {
-    PossibleValuesParser::new(Engine::ALL.iter().map(|engine| engine.name()))
+    let described = |&engine: &Engine| PossibleValue::new(engine.name()).help(about(engine));
+    PossibleValuesParser::new(Engine::ALL.iter().map(described))
         .try_map(|name| name.parse::<Engine>())
+}
+
+fn about(engine: Engine) -> &'static str {
+    match engine {
+        Engine::Model => "The board's arithmetic in plain Rust; the fast one",
+        Engine::Cycle => "The circuit, clock by clock; the golden model",
+        Engine::Verilog => "Its Verilog; needs Verilator",
+        Engine::Netlist => "Its netlist for an iCE40; needs yosys and Verilator",
+        Engine::Icarus => "Its Verilog with four states, slowly; needs Icarus Verilog",
+        _ => "",
+    }
 }
 
 /// A full-sized board in `engine`, for injected samples.

@@ -53,22 +53,24 @@ impl TypedValueParser for BoardParser {
     }
 }
 
+const TOP: &str = "Converter, pins and clock";
+
 #[derive(clap::Args)]
 pub struct GatewareArgs {
     /// The converter on the board's header
-    #[arg(long, value_enum, ignore_case = true, default_value = "ads1292r")]
+    #[arg(help_heading = TOP, long, value_enum, ignore_case = true, default_value = "ads1292r")]
     adc: AdcArg,
     /// Your own pin file, for other wiring or another board with the same chip
-    #[arg(long, value_name = "FILE")]
+    #[arg(help_heading = TOP, long, value_name = "FILE")]
     pub pins: Option<PathBuf>,
-    /// The oscillator [default: the pin file's, or else the board's]
-    #[arg(long, value_name = "MHZ")]
+    /// Frequency of the oscillator [default: the pin file's, or else the board's]
+    #[arg(help_heading = TOP, long, value_name = "MHZ")]
     clock_mhz: Option<f64>,
-    /// The speed of the serial link
-    #[arg(long, default_value_t = BAUD)]
+    /// Speed of the serial link; the host then needs the same --baud
+    #[arg(help_heading = TOP, long, default_value_t = BAUD)]
     baud: u32,
     /// Which of reset_button, led_alive, led_streaming and led_fault are active low [default: the board's]
-    #[arg(long, value_name = "PINS", value_delimiter = ',', num_args = 0..)]
+    #[arg(help_heading = TOP, long, value_name = "PORTS", value_delimiter = ',', num_args = 0..)]
     active_low: Option<Vec<String>>,
 }
 

@@ -1,18 +1,16 @@
-//! The flags that set up a virtual board, and a link to one within this program.
+//! The flags that set up a virtual board.
 
 use crate::connect;
 use crate::gateware::AdcArg;
 use crate::input::InputArgs;
 use crate::report::{UsageError, warn};
 use anyhow::{Result, ensure};
-use cardiosift_driver::{Link, Scale};
+use cardiosift_driver::Scale;
 use cardiosift_dsp::synthetic::{Noise, Synthetic};
 use cardiosift_protocol::{Adc, Hello};
-use cardiosift_sim::{Engine, Fault, VirtualBoard, VirtualPort};
-use std::io::{self, Read, Write};
+use cardiosift_sim::{Engine, Fault, VirtualBoard};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::time::Duration;
 
 const VIRTUAL: &str = "Virtual board";
 
@@ -116,51 +114,5 @@ impl PlaybackArgs {
             }
         }
         Ok(((info.fs * 1e3).round() as u32, signal.into()))
-    }
-}
-
-/// A virtual board, judged by its own clock, so that a slow engine is not taken for a silent one.
-pub struct VirtualLink {
-    pub engine: Engine,
-    pub port: VirtualPort,
-}
-
-impl Read for VirtualLink {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.port.read(buffer)
-    }
-}
-
-impl Write for VirtualLink {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.port.write(bytes)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        self.port.flush()
-    }
-}
-
-impl Link for VirtualLink {
-    fn name(&self) -> String {
-        format!("the {} engine", self.engine)
-    }
-
-    /// An unplug passes, but an engine that has failed stays so.
-    fn can_reopen(&self) -> bool {
-        self.port.check_plugged().is_err()
-    }
-
-    fn reopen(&mut self) -> io::Result<()> {
-        self.port.check_plugged()
-    }
-
-    fn now(&self) -> Duration {
-        self.port.elapsed()
-    }
-
-    fn wait(&mut self, time: Duration) {
-        // The next read meets the same failure.
-        self.port.wait(time).ok();
     }
 }

@@ -14,7 +14,7 @@ pub struct Args {
     /// Keep a symbolic link to the terminal here, so that a host finds it again after an unplug
     #[arg(long, value_name = "PATH")]
     link: Option<PathBuf>,
-    /// Write every signal in every clock to this new file
+    /// Write the waveforms of the --engine to this new file
     #[arg(long, value_name = "FILE")]
     vcd: Option<PathBuf>,
     #[command(flatten)]

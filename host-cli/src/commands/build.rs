@@ -19,7 +19,7 @@ pub struct Args {
     #[arg(long)]
     force: bool,
     /// Another seed gives another placement, with another Fmax
-    #[arg(long, default_value_t = 1, value_parser = clap::value_parser!(u32).range(..1 << 31))]
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u32).range(..1 << 31))]
     seed: u32,
     #[command(flatten)]
     gateware: GatewareArgs,

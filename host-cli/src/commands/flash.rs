@@ -55,7 +55,7 @@ pub fn run(args: Args) -> anyhow::Result<()> {
         },
     )?;
     crate::report::say(format_args!(
-        "programmed {}; check it with `cardiosift ports` and `cardiosift verify --port`",
+        "programmed {}; check it with `cardiosift ports` and `cardiosift verify FILE --port PORT`",
         board.title
     ));
     Ok(())

@@ -20,9 +20,9 @@ const PIECE: usize = 2048;
 #[derive(clap::Args)]
 #[command(mut_arg("channel", crate::input::only_one))]
 pub struct Args {
-    /// Recording to send through both boards, or a capture of `stream`
+    /// Recording to send through the board and the reference, or a capture of `stream`
     file: PathBuf,
-    /// The engine to compare with. Without --port or --engine, the board is the model
+    /// The reference. The board under test is --port or --engine, or else the model
     #[arg(long, value_name = "ENGINE", default_value_t = Engine::Cycle, value_parser = engine_parser())]
     against: Engine,
     /// Print the result as JSON
@@ -41,13 +41,13 @@ struct BankArgs {
     /// Daubechies wavelet [default: the longest that the board holds at this depth]
     #[arg(help_heading = BANK, long, value_name = "dbN")]
     wavelet: Option<Wavelet>,
-    /// Levels [default: enough to remove the drift at this sample rate]
+    /// Depth of the bank [default: enough to remove the drift at this sample rate]
     #[arg(help_heading = BANK, long, value_name = "N")]
     levels: Option<u8>,
     /// Threshold every band by the running AFS rule, or at a fixed height [default: none]
     #[arg(help_heading = BANK, long, value_name = "afs|MV", value_parser = threshold)]
     threshold: Option<Threshold>,
-    /// Keep the approximation
+    /// Keep the approximation, which holds the drift
     #[arg(help_heading = BANK, long)]
     keep_drift: bool,
 }

@@ -9,11 +9,12 @@ mod files;
 mod heart;
 mod reader;
 mod recorder;
+mod virtual_link;
 mod workers;
 
 use super::denoise::method::method_parser;
 use crate::connect::{self, BoardArgs};
-use crate::playback::{PlaybackArgs, VirtualLink};
+use crate::playback::PlaybackArgs;
 use crate::report::{self, UsageError, warn};
 use crate::view::ViewArgs;
 use anyhow::{Result, ensure};
@@ -24,6 +25,7 @@ use cardiosift_sim::{Engine, VirtualPort};
 use files::FileArgs;
 use reader::Reader;
 use recorder::Recorder;
+use virtual_link::VirtualLink;
 use workers::Workers;
 
 const CONVERTER: &str = "Converter";
