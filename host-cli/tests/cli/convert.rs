@@ -37,7 +37,7 @@ fn info_shows_what_was_read_and_what_is_open() {
     sandbox.fails(
         "info bare.txt",
         1,
-        "bare.txt: the file does not state its sample rate; give it with --fs",
+        "bare.txt: the file states no sample rate, and no column of times was found",
     );
     sandbox.fails("info bare.txt --fs 0", 2, "--fs must be");
     sandbox.fails("info none.csv", 1, "none.csv: no such file");

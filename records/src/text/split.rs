@@ -24,10 +24,9 @@ pub fn check(
     let signals: Vec<&Column> = signals.map(|(column, _)| column).collect();
     let is_half = |column: &Column| column.is_whole && column.heading.whole.is_empty();
     let is_fraction = |column: &Column| is_half(column) && column.could_be_fraction();
-    if let [first, second] = signals[..]
-        && table.preamble.lead.is_some()
-        && (is_half(first) && is_fraction(second) || is_fraction(first) && is_half(second))
-    {
+    let is_pair = matches!(signals[..], [first, second]
+        if is_half(first) && is_fraction(second) || is_fraction(first) && is_half(second));
+    if is_pair && table.preamble.lead.is_some() {
         return Err(Error::unstated(format!(
             "the file names one lead, and its {FAULT}; use the original export, or give \
              --delimiter to read two channels"
@@ -37,8 +36,8 @@ pub fn check(
     let is_split = |pair: &[&Column]| {
         pair[0].is_whole && pair[0].has_minus_zero() && pair[1].could_be_fraction()
     };
-    if signals.windows(2).any(is_split) {
-        notices.push(format!("{FAULT}, as one holds -0; they stay two channels"));
+    if is_pair && table.preamble.unit.is_some() || signals.windows(2).any(is_split) {
+        notices.push(format!("{FAULT}; they stay two channels"));
     }
     Ok(())
 }

@@ -74,6 +74,10 @@ fn a_number_that_was_split_at_its_decimal_comma_is_not_two_channels() {
         |row: fn(usize, f64, f64) -> String| read_bytes(export("", row), &at(500.0)).info.notices;
     let split = notices(|_, _, x| format!("{x:.3}").replace('.', ";"));
     assert_notice(&split, "split at its decimal comma");
+    let in_mv = export("Unit;mV\n", |n, _, _| {
+        format!("{};{}", n % 3, 125 * (n % 8))
+    });
+    assert_notice(&read_bytes(in_mv, &at(500.0)).info.notices, "split at");
     let two = notices(|n, _, _| format!("{};{}", microvolts(n), 500 + microvolts(n + 9)));
     assert!(!two.concat().contains("split"));
 }
