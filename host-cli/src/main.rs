@@ -20,9 +20,17 @@ mod view;
 use clap::Parser;
 use std::process::ExitCode;
 
+const FIRST_STEPS: &str = "\
+To begin:
+  cardiosift demo                             the whole way of a sample, with a plot
+  cardiosift denoise ecg.csv -o clean.csv     clean a recording
+  cardiosift stream --engine model --view     a live ECG in the browser, without a board
+
+This is not a medical device.";
+
 /// Acquire, decompose and denoise ECG, with or without an FPGA board.
 #[derive(Parser)]
-#[command(name = "cardiosift", version)]
+#[command(name = "cardiosift", version, after_help = FIRST_STEPS)]
 struct Cli {
     #[command(subcommand)]
     command: commands::Command,

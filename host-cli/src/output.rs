@@ -50,7 +50,7 @@ pub fn finish(writer: Writer) -> Result<()> {
 
 /// Fails now, before the work, if [`write_file`] would refuse this path.
 pub fn check_file(path: &Path, force: bool) -> Result<()> {
-    if path != Path::new("-") {
+    if !is_stdout(path) {
         AtomicFile::create(path, force)?;
     }
     Ok(())
@@ -65,7 +65,7 @@ pub fn has_extension(path: &Path, extensions: &[&str]) -> bool {
 /// Fails if a table and a JSON summary would both go to stdout.
 pub fn check_stdout_is_free(path: &Path, json: bool) -> Result<()> {
     ensure!(
-        !(json && path == Path::new("-")),
+        !(json && is_stdout(path)),
         UsageError("--json and -o - both want standard output; drop one".into())
     );
     Ok(())
@@ -73,17 +73,25 @@ pub fn check_stdout_is_free(path: &Path, json: bool) -> Result<()> {
 
 /// Writes a plot, report or other file whole or not at all; `-` is stdout.
 pub fn write_file(path: &Path, force: bool, bytes: impl AsRef<[u8]>) -> Result<()> {
-    if path == Path::new("-") {
-        return match std::io::stdout().write_all(bytes.as_ref()) {
-            // The command may have more to do, or a failure to report.
-            Err(error) if error.kind() == BrokenPipe => Ok(()),
-            written => written.context("standard output"),
-        };
+    if is_stdout(path) {
+        return print(bytes);
     }
     let mut file = AtomicFile::create(path, force)?;
     file.write_all(bytes.as_ref())
         .with_context(|| path.display().to_string())?;
     Ok(file.commit()?)
+}
+
+pub fn print(bytes: impl AsRef<[u8]>) -> Result<()> {
+    match std::io::stdout().write_all(bytes.as_ref()) {
+        // The command may have more to do, or a failure to report.
+        Err(error) if error.kind() == BrokenPipe => Ok(()),
+        written => written.context("standard output"),
+    }
+}
+
+pub fn is_stdout(path: &Path) -> bool {
+    path == Path::new("-")
 }
 
 /// Whether a recording could not be written because a program such as `head` has all that it wants.

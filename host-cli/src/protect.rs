@@ -1,9 +1,10 @@
-//! Not even `--force` puts a result in the place of a file that is being read.
+//! Not even `--force` puts a result in the place of a file that is being read, or of another result.
 
 use crate::output::has_extension;
 use anyhow::{Result, ensure};
 use cardiosift_records::recording_files;
 use std::collections::HashSet;
+use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
 
 /// The files behind the inputs of a command.
@@ -21,12 +22,7 @@ impl Inputs {
 
     /// Fails if `output`, or a file that is written with it, is one of them.
     pub fn spare(&self, output: &Path) -> Result<()> {
-        let parts: &[&str] = match is_wfdb(output) {
-            true => &["hea", "dat", "atr"],
-            false => &[],
-        };
-        let parts = parts.iter().map(|part| output.with_extension(part));
-        for file in std::iter::once(output.to_owned()).chain(parts) {
+        for file in files_of(output) {
             ensure!(
                 !identity(&file).is_some_and(|file| self.0.contains(&file)),
                 "{}: the result would replace a file that is being read; choose another name",
@@ -43,6 +39,28 @@ pub fn spare_annotations(input: &Path, output: &Path) -> Result<()> {
         return Ok(());
     };
     Inputs::new(sidecar(input).into_iter().chain([input.to_owned()])).spare(&written)
+}
+
+/// Whether `file` is one of those that make up the recording `output`. Neither need exist yet.
+pub fn is_part_of(file: &Path, output: &Path) -> bool {
+    let mut parts = files_of(output).chain(sidecar(output));
+    parts.any(|part| {
+        place(&part) == place(file) || identity(&part).is_some_and(|it| identity(file) == Some(it))
+    })
+}
+
+/// A name without links to folders or `..`, in lower case, as some file systems ignore it.
+fn place(file: &Path) -> (Option<PathBuf>, Option<OsString>) {
+    let folder = std::path::absolute(file)
+        .ok()
+        .and_then(|file| file.parent()?.canonicalize().ok());
+    (folder, file.file_name().map(OsStr::to_ascii_lowercase))
+}
+
+/// `output`, and the files that are always written with it.
+fn files_of(output: &Path) -> impl Iterator<Item = PathBuf> {
+    let parts = ["hea", "dat", "atr"].map(|part| output.with_extension(part));
+    std::iter::once(output.to_owned()).chain(parts.into_iter().filter(|_| is_wfdb(output)))
 }
 
 fn sidecar(recording: &Path) -> Option<PathBuf> {

@@ -1,7 +1,7 @@
 //! `cardiosift beats`.
 
 use crate::input::InputArgs;
-use crate::output::{self, has_extension};
+use crate::output::{self, has_extension, is_stdout};
 use crate::protect::Inputs;
 use crate::reference::Reference;
 use crate::report::{UsageError, progress, say, warn};
@@ -22,7 +22,7 @@ const OTHER_KINDS: [&str; 12] = [
 #[derive(clap::Args)]
 #[command(mut_arg("channel", crate::input::only_one))]
 pub struct Args {
-    /// The recording
+    /// Recording to read, or - for stdin
     file: PathBuf,
     /// Write the beats: .csv, WFDB annotations such as .qrs, or - for CSV on stdout
     #[arg(short, long, value_name = "OUT")]
@@ -41,7 +41,6 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<()> {
-    let stdout = Path::new("-");
     if let Some(path) = &args.output {
         check_output(path, &args)?;
     }
@@ -71,16 +70,16 @@ pub fn run(args: Args) -> Result<()> {
         true => summary.as_json(),
         false => summary.as_table(),
     };
-    if args.output.as_deref() == Some(stdout) {
+    if args.output.as_deref().is_some_and(is_stdout) {
         say(text.trim_end());
         return Ok(());
     }
-    output::write_file(stdout, false, text)
+    output::print(text)
 }
 
 fn check_output(path: &Path, args: &Args) -> Result<()> {
     output::check_stdout_is_free(path, args.json)?;
-    if path == Path::new("-") {
+    if is_stdout(path) {
         return Ok(());
     }
     if path.extension().is_none() || has_extension(path, &OTHER_KINDS) {
@@ -126,7 +125,7 @@ fn rate(found: &[usize], gaps: &[usize], fs: f64) -> Option<f64> {
 
 fn write(path: &Path, force: bool, found: &[usize], info: &Info) -> Result<()> {
     let samples = found.iter().map(|&beat| info.start + beat as u64);
-    if path == Path::new("-") || has_extension(path, &["csv"]) {
+    if is_stdout(path) || has_extension(path, &["csv"]) {
         let rows = samples.map(|sample| format!("{sample},{:.6}\n", sample as f64 / info.fs));
         let text = "sample,time_s\n".to_owned() + &String::from_iter(rows);
         return output::write_file(path, force, text);

@@ -5,7 +5,7 @@ use crate::output;
 use cardiosift_records::{Info, Selection};
 use serde::Serialize;
 use std::fmt::Write;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 #[derive(clap::Args)]
 #[command(mut_arg("channel", all_by_default), mut_arg("keep_lead_off", |flag| flag.hide(true)))]
@@ -67,7 +67,7 @@ pub fn run(args: Args) -> anyhow::Result<()> {
         true => serde_json::to_string(&summary)? + "\n",
         false => summary.text()?,
     };
-    output::write_file(Path::new("-"), false, text)
+    output::print(text)
 }
 
 impl ChannelSummary {

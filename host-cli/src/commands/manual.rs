@@ -3,7 +3,7 @@
 use crate::{Cli, output};
 use anyhow::{Context, Result};
 use clap::CommandFactory;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 #[derive(clap::Args)]
 pub struct CompletionsArgs {
@@ -24,14 +24,14 @@ pub struct ManArgs {
 pub fn completions(args: CompletionsArgs) -> Result<()> {
     let mut script = Vec::new();
     clap_complete::generate(args.shell, &mut Cli::command(), "cardiosift", &mut script);
-    output::write_file(Path::new("-"), false, script)
+    output::print(script)
 }
 
 pub fn man(args: ManArgs) -> Result<()> {
     let mut program = Cli::command().disable_help_subcommand(true);
     program.build();
     let Some(folder) = args.output else {
-        return output::write_file(Path::new("-"), false, page(&program)?.1);
+        return output::print(page(&program)?.1);
     };
     std::fs::create_dir_all(&folder).with_context(|| folder.display().to_string())?;
     let pages: Vec<_> = program

@@ -22,13 +22,13 @@ mod verilog;
 pub enum Command {
     /// Send a synthetic ECG through the simulated gateware, clean it and check the result
     Demo(Box<demo::Args>),
-    /// Write the cleaned signal, aligned with the input
+    /// Remove noise, hum and drift from recordings
     Denoise(Box<denoise::Args>),
     /// Split a signal into intrinsic mode functions and a residue
     Decompose(Box<decompose::Args>),
     /// Check a board against the golden model and against floating point
     Verify(Box<verify::Args>),
-    /// Find the R peaks
+    /// Find the R peaks and the heart rate
     Beats(Box<beats::Args>),
     /// Count noisy beats with Zago's monitor
     Noise(Box<noise::Args>),
@@ -44,7 +44,7 @@ pub enum Command {
     Board(Box<board::Args>),
     /// List serial ports, known boards first
     Ports(Box<ports::Args>),
-    /// Record and clean a live ECG
+    /// Record, clean and show a live ECG
     Stream(Box<stream::Args>),
     /// Write the gateware as Verilog
     Verilog(Box<verilog::Args>),

@@ -10,12 +10,12 @@ use cardiosift_dsp::beats;
 use cardiosift_dsp::noise::{self, BeatNoise, Settings, Totals};
 use cardiosift_records::Info;
 use serde_json::json;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 #[derive(clap::Args)]
 #[command(mut_arg("channel", crate::input::only_one))]
 pub struct Args {
-    /// The recording
+    /// Recording to read, or - for stdin
     file: PathBuf,
     /// The beats to judge: a WFDB annotation file, or the CSV of `beats` [default: detect them]
     #[arg(long, value_name = "ANNOTATIONS")]
@@ -23,7 +23,7 @@ pub struct Args {
     /// Print the totals as JSON
     #[arg(long)]
     json: bool,
-    /// Write each beat's measures and verdicts as CSV; with - they take the totals' place
+    /// Write each beat's measures and verdicts: .csv, or - for stdout in place of the totals
     #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
     /// Overwrite an existing file
@@ -34,8 +34,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<()> {
-    let stdout = Path::new("-");
-    let table_on_stdout = args.output.as_deref() == Some(stdout);
+    let table_on_stdout = args.output.as_deref().is_some_and(output::is_stdout);
     if let Some(path) = &args.output {
         output::check_stdout_is_free(path, args.json)?;
         if !table_on_stdout && !output::has_extension(path, &["csv"]) {
@@ -82,7 +81,7 @@ pub fn run(args: Args) -> Result<()> {
     } else {
         as_table(totals, &settings)
     };
-    output::write_file(stdout, false, text)
+    output::print(text)
 }
 
 fn as_json(totals: Totals) -> String {

@@ -200,6 +200,12 @@ fn wrong_requests_name_their_cause_and_touch_no_file() {
         ("--capture old.cap", 1, "--force"),
         ("-o ecg.csv --force", 1, "a file that is being read"),
         ("-o new.hea --capture new.dat", 2, "a file of its own"),
+        ("-o new.HEA --capture new.dat", 2, "a file of its own"),
+        (
+            "-o new.edf --capture ./new_clean.edf",
+            2,
+            "a file of its own",
+        ),
         (
             "-o new.csv --capture new.annotations.csv",
             2,

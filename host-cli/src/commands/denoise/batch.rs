@@ -1,6 +1,6 @@
 //! Many recordings into one folder.
 
-use crate::output::has_extension;
+use crate::output::{has_extension, is_stdout};
 use crate::protect::Inputs;
 use crate::report::{UsageError, progress, say};
 use anyhow::{Context, Result, bail};
@@ -27,7 +27,7 @@ pub fn run(
     workers: usize,
     clean: impl Fn(&Path, &Path) -> Result<String> + Sync,
 ) -> Result<()> {
-    if !is_folder(folder) && (folder == Path::new("-") || has_extension(folder, &FORMATS)) {
+    if !is_folder(folder) && (is_stdout(folder) || has_extension(folder, &FORMATS)) {
         bail!(UsageError(format!(
             "several recordings need a folder, not -o {}; --format then chooses the kind of file",
             folder.display()

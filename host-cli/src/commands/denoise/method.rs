@@ -13,7 +13,7 @@ pub struct MethodArgs {
     /// How to clean [default: auto, or for a capture the method that it was made with]
     #[arg(long, short, value_parser = method_parser(), ignore_case = true)]
     method: Option<Method>,
-    /// Mains frequency, which auto finds by itself if it is 50 or 60. Methods that leave hum alone gain a notch there
+    /// Frequency of the mains hum, which is then removed. auto finds 50 and 60 Hz by itself
     #[arg(long, value_name = "HZ", value_parser = positive)]
     mains: Option<f64>,
     /// Daubechies wavelet, such as db4 [default: the paper's]
@@ -42,9 +42,9 @@ pub fn method_parser() -> impl TypedValueParser<Value = Method> {
     PossibleValuesParser::new(Method::ALL.iter().map(described)).try_map(|name| name.parse())
 }
 
-fn positive(text: &str) -> Result<f64, &'static str> {
-    let number = text.parse().ok();
-    (number.filter(|hz: &f64| hz.is_finite() && *hz > 0.0)).ok_or("it must be a number above zero")
+pub fn positive(text: &str) -> Result<f64, &'static str> {
+    let number = text.parse().ok().filter(|n| (1e-9..=1e12).contains(n));
+    number.ok_or("it must be a number above zero")
 }
 
 impl MethodArgs {

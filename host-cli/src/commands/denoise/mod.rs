@@ -10,7 +10,7 @@ mod summary;
 
 use crate::connect::BoardArgs;
 use crate::input::{self, InputArgs};
-use crate::output::OutputArgs;
+use crate::output::{OutputArgs, check_stdout_is_free, is_stdout};
 use crate::plot::PlotFile;
 use crate::protect::Inputs;
 use crate::report::{UsageError, say};
@@ -19,12 +19,12 @@ use job::Job;
 use method::MethodArgs;
 use std::io::Write;
 use std::num::NonZero;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use summary::Summary;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// Recordings, or folders of them. For more than one, OUT is a folder
+    /// Recordings, folders of them, a capture of `stream`, or - for stdin. For several, OUT is a folder
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
     #[command(flatten)]
@@ -69,11 +69,7 @@ pub fn run(args: Args) -> Result<()> {
             .map(|path| PlotFile::new(path, args.output.force))
             .transpose()
     };
-    if args.json && output == Path::new("-") {
-        bail!(UsageError(
-            "--json and -o - both want standard output; drop one".into()
-        ));
-    }
+    check_stdout_is_free(output, args.json)?;
     let describe = |summary: Summary| match args.json {
         true => summary.as_json(),
         false => summary.as_text(),
@@ -85,7 +81,7 @@ pub fn run(args: Args) -> Result<()> {
         ));
     }
     let from_folder = args.files.iter().any(|path| path.is_dir()) && output.extension().is_none();
-    if several || batch::is_folder(output) || (from_folder && output != Path::new("-")) {
+    if several || batch::is_folder(output) || (from_folder && !is_stdout(output)) {
         let format = args.format.as_deref().unwrap_or("csv");
         let workers = match args.board.port {
             Some(_) => 1,
@@ -103,7 +99,7 @@ pub fn run(args: Args) -> Result<()> {
     }
     Inputs::new(&inputs).spare(output)?;
     let summary = describe(job.run(&inputs[0], output, plot()?, true)?);
-    if output == Path::new("-") {
+    if is_stdout(output) {
         say(summary);
     } else {
         print(&summary);

@@ -2,11 +2,12 @@
 
 mod server;
 
+use crate::output;
 use crate::report::{self, UsageError};
 use anyhow::{Context, Result, bail};
 use server::{Server, digest_of};
 use std::collections::BTreeMap;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -72,11 +73,7 @@ pub fn run(args: Args) -> Result<()> {
             .flat_map(|record| database.expand(record))
         {
             match database.get_record(record) {
-                Ok(()) => crate::output::write_file(
-                    Path::new("-"),
-                    false,
-                    format!("{}\n", database.folder.join(record).display()),
-                )?,
+                Ok(()) => output::print(format!("{}\n", database.folder.join(record).display()))?,
                 Err(error) => {
                     report::say(format_args!("error: {name}/{record}: {error:#}"));
                     failures += 1;

@@ -15,14 +15,19 @@ use anyhow::{Context, Result, bail};
 use clap::ValueEnum;
 use data::Data;
 use report::Section;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 const REPORT: &str = "report.md";
 
 #[derive(clap::Args)]
 pub struct Args {
     /// Folder with mitdb/ and ptbdb/, as `download` fills it
-    #[arg(long, value_name = "DIR", env = "CARDIOSIFT_DATA")]
+    #[arg(
+        long,
+        value_name = "DIR",
+        env = "CARDIOSIFT_DATA",
+        default_value = "data"
+    )]
     data: PathBuf,
     /// Folder for the report and its plots
     #[arg(short, long, value_name = "DIR", default_value = "reproduced")]
@@ -110,5 +115,5 @@ pub fn run(args: Args) -> Result<()> {
     let path = folder.join(REPORT);
     output::write_file(&path, args.force, report)?;
     printed += &format!("The report with its plots is {}\n", path.display());
-    output::write_file(Path::new("-"), false, printed)
+    output::print(printed)
 }

@@ -2,14 +2,14 @@
 
 use crate::capture;
 use crate::input::classified;
-use crate::output;
-use crate::protect::{Inputs, spare_annotations};
+use crate::output::{self, is_stdout};
+use crate::protect::{Inputs, is_part_of, spare_annotations};
 use crate::report::UsageError;
 use anyhow::{Context, Result, ensure};
 use cardiosift_driver::{Acquisition, Board, Setup};
 use cardiosift_records::{Layout, WriteOptions, Writer};
 use std::fs::File;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 #[derive(clap::Args)]
 pub struct FileArgs {
@@ -41,18 +41,8 @@ impl FileArgs {
             Writer::check(path, &self.options()).map_err(classified)?;
         }
         if let Some(path) = &self.capture {
-            let same = |other: &PathBuf| {
-                let is_wfdb = other.extension().is_some_and(|e| e == "hea" || e == "dat");
-                let parts: &[&str] = match is_wfdb {
-                    true => &["hea", "dat", "atr"],
-                    false => &["annotations.csv"],
-                };
-                let parts = parts.iter().map(|part| other.with_extension(part));
-                let mut files = parts.chain([other.clone()]);
-                files.any(|file| std::path::absolute(file).ok() == std::path::absolute(path).ok())
-            };
             ensure!(
-                !is_stdout(path) && !recordings.iter().any(same),
+                !is_stdout(path) && !recordings.iter().any(|other| is_part_of(path, other)),
                 UsageError("--capture needs a file of its own".into())
             );
             output::check_file(path, self.force)?;
@@ -106,8 +96,4 @@ impl FileArgs {
     fn options(&self) -> WriteOptions {
         WriteOptions::default().force(self.force).live(true)
     }
-}
-
-fn is_stdout(path: &Path) -> bool {
-    path == Path::new("-")
 }

@@ -12,7 +12,7 @@ mod recorder;
 mod virtual_link;
 mod workers;
 
-use super::denoise::method::method_parser;
+use super::denoise::method::{method_parser, positive};
 use crate::connect::{self, BoardArgs};
 use crate::playback::PlaybackArgs;
 use crate::report::{self, UsageError, warn};
@@ -34,10 +34,10 @@ const CONVERTER: &str = "Converter";
 pub struct Args {
     #[command(flatten)]
     files: FileArgs,
-    /// How to clean
+    /// How to clean. The board does its share of hybrid; auto removes more noise, on the host alone
     #[arg(long, short, default_value_t = Method::Hybrid, value_parser = method_parser(), ignore_case = true)]
     method: Method,
-    /// Mains frequency, 50 or 60. Methods that leave hum alone gain a notch there
+    /// Frequency of the mains hum, which is then removed. auto finds 50 and 60 Hz by itself
     #[arg(long, value_name = "HZ", value_parser = positive)]
     mains: Option<f64>,
     /// Stop after this long [default: at Ctrl-C]
@@ -67,11 +67,6 @@ pub struct Args {
     speed: Option<f64>,
     #[command(flatten)]
     playback: PlaybackArgs,
-}
-
-fn positive(text: &str) -> Result<f64, &'static str> {
-    let number = text.parse().ok().filter(|n| (1e-9..=1e12).contains(n));
-    number.ok_or("it must be a number above zero")
 }
 
 fn speed(text: &str) -> Result<f64, &'static str> {
