@@ -1,8 +1,8 @@
 //! Annotation files, in WFDB's format and as CSV.
 #![no_main]
 
+use cardiosift_fuzz::files;
 use cardiosift_records::read_annotations;
-use cardiosift_records_fuzz::files;
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     for name in ["r.atr", "r.csv"] {

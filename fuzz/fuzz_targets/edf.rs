@@ -1,6 +1,6 @@
 //! EDF and BDF, with their annotations.
 #![no_main]
 
-use cardiosift_records_fuzz::{files, read};
+use cardiosift_fuzz::{files, read};
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| read(&files(&["r.edf"], input), input.len()));

@@ -1,4 +1,4 @@
-//! What the fuzz targets share. A reader may refuse a file, but must deliver what it announces.
+//! What the targets for files share. A reader may refuse a file, but must deliver what it announces.
 
 use cardiosift_records::{ReadOptions, Reader, Selection};
 use std::path::{Path, PathBuf};

@@ -1,6 +1,6 @@
 //! NumPy arrays.
 #![no_main]
 
-use cardiosift_records_fuzz::{files, read};
+use cardiosift_fuzz::{files, read};
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| read(&files(&["r.npy"], input), input.len()));

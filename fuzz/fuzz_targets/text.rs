@@ -1,6 +1,6 @@
 //! Delimited text.
 #![no_main]
 
-use cardiosift_records_fuzz::{files, read};
+use cardiosift_fuzz::{files, read};
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| read(&files(&["r.csv"], input), input.len()));
