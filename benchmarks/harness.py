@@ -1,6 +1,7 @@
 """What every part of the benchmark shares: running, timing, and one row of the table."""
 
 import argparse
+import math
 import os
 import subprocess
 import sys
@@ -49,11 +50,11 @@ class Row:
 
     @property
     def ratio(self) -> float:
-        return self.theirs / self.ours
+        return self.theirs / self.ours if self.ours else math.inf
 
     @property
     def missed(self) -> bool:
-        return self.target is not None and self.ratio < self.target
+        return self.target is not None and not self.ratio >= self.target
 
 
 @dataclass(frozen=True)

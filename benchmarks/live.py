@@ -58,24 +58,24 @@ def cpu_seconds_of(pid: int) -> float:
     return (int(user) + int(system)) / os.sysconf("SC_CLK_TCK")
 
 
-def history(address: str) -> tuple[int, dict[str, list[int]]]:
-    """The Unix ms at which the page's server started, and the first seconds of two traces."""
+def history(address: str, samples: int) -> tuple[int, dict[str, list[int]]]:
+    """The Unix ms at which the page's server started, and the first samples of two traces."""
     connection = HTTPConnection(urlsplit(address).netloc)
     connection.request("GET", "/events")
     started = 0
     traces: dict[str, list[int]] = {"raw": [], "causal": []}
     with connection.getresponse() as events:
-        while len(traces["causal"]) < 20 * FS:
+        while len(traces["causal"]) < samples:
             line = next(events)
             for message in json.loads(line[5:]) if line.startswith(b"data:") else []:
                 started = message.get("run", started)
                 traces.get(message.get("trace"), []).extend(message.get("steps", []))
-    return started, traces
+    return started, {name: steps[:samples] for name, steps in traces.items()}
 
 
 def filter_delay_ms(traces: dict[str, list[int]]) -> float:
     """The shift at which the slopes of the causal trace best match those of the raw one."""
-    raw, causal = (np.diff(traces[name][: 20 * FS]).astype(float) for name in ("raw", "causal"))
+    raw, causal = (np.diff(np.array(traces[name], dtype=float)) for name in ("raw", "causal"))
     return 1000 * int(np.correlate(causal, raw[: -FS // 2], "valid").argmax()) / FS
 
 
@@ -101,15 +101,18 @@ def measure(bench: Bench) -> Iterator[Row]:
         page.resize(1440, 900)
         page.open(address)
         # From here on everything is at work: cleaning, the check, and every panel.
-        page.wait(f"document.getElementById('clean').dataset.end > {10 * FS}")
+        panel, seconds = bench.size(("clean", 10), ("causal", 1))
+        page.wait(f"document.getElementById('{panel}').dataset.end > {seconds * FS}")
         page.evaluate(WATCH)
         cpu_before, before = cpu_seconds_of(host), time.monotonic()
-        time.sleep(MEASURED_S)
+        time.sleep(bench.size(MEASURED_S, 1))
+        page.wait("Object.values(painted).every((frames) => frames.at(-1)?.[0] > frames[0]?.[0])")
         share = (cpu_seconds_of(host) - cpu_before) / (time.monotonic() - before)
         painted = page.evaluate("painted")
-        if "Lost samples0" not in page.evaluate("document.getElementById('link').textContent"):
+        link = page.evaluate("document.getElementById('link').textContent")
+        if "Lost samples0" not in link and not bench.quick:
             sys.exit("samples were lost, so the delays would mislead; run this on an idle machine")
-        started_ms, traces = history(address)
+        started_ms, traces = history(address, bench.size(20, 2) * FS)
 
     for trace, filter_ms, limit_ms in [("raw", 0.0, 100), ("causal", filter_delay_ms(traces), 250)]:
         late_ms = lateness_ms(painted[trace], started_ms) + filter_ms

@@ -3,6 +3,7 @@
 import importlib
 import os
 import sys
+from dataclasses import replace
 
 from harness import Row, argument_parser, set_up
 
@@ -40,9 +41,10 @@ def main() -> int:
     for part in args.parts or PARTS:
         with set_up(args) as bench:
             for row in importlib.import_module(part).measure(bench):
-                print(line(row), flush=True)
-                missed |= row.missed
-    return int(missed and not args.quick)
+                judged = replace(row, target=None) if args.quick else row
+                print(line(judged), flush=True)
+                missed |= judged.missed
+    return int(missed)
 
 
 if __name__ == "__main__":
