@@ -1,10 +1,9 @@
-//! Reading a capture of `stream`, and the layout of the files that come from a live signal.
+//! Reading a capture of `stream`.
 
 use crate::input::InputArgs;
 use crate::report::{UsageError, progress, warn};
 use anyhow::{Context, Result, ensure};
 use cardiosift_driver::{Event, Replay, Setup};
-use cardiosift_records::{Channel, Layout};
 use indicatif::ProgressBar;
 use std::fs::File;
 use std::path::Path;
@@ -62,16 +61,4 @@ impl Reader {
         }
         Ok(())
     }
-}
-
-/// The raw signal, in steps that lose nothing.
-pub fn raw_layout(setup: &Setup) -> Layout {
-    let channel = Channel::new("ECG", "mV").with_gain(1.0 / setup.scale.step());
-    Layout::new(setup.fs, vec![channel])
-}
-
-/// The filtered and the clean signal, in the same steps.
-pub fn clean_layout(setup: &Setup) -> Layout {
-    let channel = |name| Channel::new(name, "mV").with_gain(1.0 / setup.scale.step());
-    Layout::new(setup.fs, vec![channel("filtered"), channel("clean")])
 }

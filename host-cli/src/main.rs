@@ -9,6 +9,7 @@ mod connect;
 mod doubts;
 mod gateware;
 mod input;
+mod live_layout;
 mod output;
 mod playback;
 mod plot;

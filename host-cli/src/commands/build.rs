@@ -4,7 +4,7 @@ use crate::gateware::{BoardParser, Gateware, GatewareArgs};
 use crate::{output, report};
 use anyhow::anyhow;
 use cardiosift_constraints::{Board, Build, Error};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::Duration;
 
 #[derive(clap::Args)]
@@ -70,5 +70,5 @@ pub fn run(args: Args) -> anyhow::Result<()> {
         hello.levels_for(16),
         hello.levels_for(6)
     );
-    output::write_file(Path::new("-"), false, summary)
+    output::print(summary)
 }

@@ -10,7 +10,7 @@ use cardiosift_dsp::synthetic::{Excerpt, Noise, Synthetic};
 use cardiosift_protocol::{Lane, Settings, Source};
 use cardiosift_records::{self as records, Channel, Layout, WriteOptions};
 use cardiosift_sim::Engine;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 const FS: f64 = 360.0;
 const SECONDS: usize = 15;
@@ -112,7 +112,7 @@ pub fn run(args: Args) -> Result<()> {
         picture.display(),
         table.display()
     );
-    output::write_file(Path::new("-"), false, figures + &files)
+    output::print(figures + &files)
 }
 
 /// Runs the circuit clock by clock behind the driver, with the model beside it.

@@ -25,7 +25,7 @@ pub struct Args {
 
 pub fn run(args: Args) -> anyhow::Result<()> {
     let Some(path) = &args.build else {
-        return output::write_file(Path::new("-"), false, UDEV_RULE);
+        return output::print(UDEV_RULE);
     };
     ensure!(
         path.exists(),

@@ -2,7 +2,6 @@
 
 use crate::output;
 use cardiosift_driver::Role;
-use std::path::Path;
 
 #[derive(clap::Args)]
 pub struct Args {}
@@ -19,5 +18,5 @@ pub fn run(_: Args) -> anyhow::Result<()> {
         .iter()
         .map(|port| format!("{port:width$}\n"))
         .collect();
-    output::write_file(Path::new("-"), false, lines)
+    output::print(lines)
 }

@@ -11,7 +11,7 @@ use cardiosift_dsp::wavelet::Wavelet;
 use cardiosift_protocol::{Band, BankSettings, Hello, Settings, Source};
 use cardiosift_sim::Engine;
 use serde_json::json;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 const BANK: &str = "Filter bank";
 /// Few enough samples for the bar to move on a slow engine.
@@ -90,7 +90,7 @@ pub fn run(args: Args) -> Result<()> {
         true => format!("{:#}\n", as_json(verdict)),
         false => as_text(&outcome, args.against),
     };
-    output::write_file(Path::new("-"), false, text)?;
+    output::print(text)?;
     if let Some(first) = verdict.first_mismatches.first() {
         let seconds = (outcome.start + first.index) as f64 / outcome.fs;
         bail!("{}: {first} (at {seconds:.3} s)", outcome.board);

@@ -2,7 +2,8 @@
 
 use super::Args;
 use super::summary::Summary;
-use crate::capture::{self, Reader};
+use crate::capture::Reader;
+use crate::live_layout;
 use crate::output::{self, OutputArgs};
 use crate::report::{UsageError, warn};
 use anyhow::{Result, ensure};
@@ -23,7 +24,7 @@ pub fn run(args: &Args, input: &Path, target: &OutputArgs, with_bar: bool) -> Re
     let setup = reader.setup().clone();
     let settings = args.method.settings_over(&setup.method)?;
     let mut cleaner = LiveCleaner::new(&setup, &settings)?;
-    let mut writer = target.create(&capture::clean_layout(&setup))?;
+    let mut writer = target.create(&live_layout::clean(&setup))?;
     let mut missing = 0;
     let mut write = |piece: Cleaned| {
         missing += piece.clean.iter().filter(|v| v.is_nan()).count() as u64;

@@ -1,7 +1,7 @@
 //! The files of a recording.
 
-use crate::capture;
 use crate::input::classified;
+use crate::live_layout;
 use crate::output::{self, is_stdout};
 use crate::protect::{Inputs, is_part_of, spare_annotations};
 use crate::report::UsageError;
@@ -80,8 +80,8 @@ impl FileArgs {
             let writer = path.map(|path| Writer::create(path, &layout, &self.options()));
             writer.transpose().map_err(classified)
         };
-        let raw = create(self.output.clone(), capture::raw_layout(setup))?;
-        let clean = create(self.clean(), capture::clean_layout(setup))?;
+        let raw = create(self.output.clone(), live_layout::raw(setup))?;
+        let clean = create(self.clean(), live_layout::clean(setup))?;
         Ok((acquisition, raw, clean))
     }
 
