@@ -14,7 +14,7 @@ const ATRIAL_HZ: f64 = 5.0;
 const FASTEST_HZ: f64 = 7.0;
 /// Under full suspicion, these multiples of the noise count as heart.
 const VENTRICULAR_DOUBT: f64 = 10.0;
-const ATRIAL_DOUBT: f64 = 1.2;
+const ATRIAL_DOUBT: f64 = 4.0;
 /// The ventricles are suspect where most of this time to either side has no pilot.
 const RHYTHM_REACH_S: f64 = 2.0;
 /// The atria are where intervals differ by this share, over this many beats to either side.
@@ -32,7 +32,7 @@ pub(super) struct Suspicion {
 impl Suspicion {
     pub fn of(noise: &Noise, beats: &[Beat]) -> Self {
         let rhythm = smooth(&noise.trust, RHYTHM_REACH_S * LEVEL_HZ);
-        let intervals = Vec::from_iter(beats.windows(2).map(|pair| pair[1].time - pair[0].time));
+        let intervals = Vec::from_iter((1..beats.len()).map(|k| interval_of_kin(beats, k)));
         let irregularity = Vec::from_iter((0..=beats.len()).map(|k| irregularity(&intervals, k)));
         let atrial = |i: usize| {
             let next = beats.partition_point(|beat| beat.time < i as f64 / LEVEL_HZ);
@@ -63,9 +63,16 @@ impl Suspicion {
     }
 }
 
+/// The interval before beat `k`, if the beats at its ends are alike. Ectopic beats are irregular too.
+fn interval_of_kin(beats: &[Beat], k: usize) -> Option<f64> {
+    let is_kin = |of: usize, other: usize| beats[of].kin.iter().any(|pair| pair.0 == other);
+    (is_kin(k, k - 1) || is_kin(k - 1, k)).then(|| beats[k].time - beats[k - 1].time)
+}
+
 /// The usual share by which the intervals around beat `k` differ from earlier ones.
-fn irregularity(intervals: &[f64], k: usize) -> f64 {
+fn irregularity(intervals: &[Option<f64>], k: usize) -> f64 {
     let near = &intervals[k.saturating_sub(RHYTHM_BEATS)..intervals.len().min(k + RHYTHM_BEATS)];
+    let near = Vec::from_iter(near.iter().flatten().copied());
     let at_lag = |lag: usize| {
         let pairs = near.iter().zip(near.iter().skip(lag));
         median(pairs.map(|(a, b)| 2.0 * (a - b).abs() / (a + b)))

@@ -21,7 +21,7 @@ const SHAPE_TOLERANCE: f64 = 0.02;
 /// Weights halve at this relative difference of the intervals before two beats, and at this time
 /// between them.
 const INTERVAL_TOLERANCE: f64 = 0.12;
-const TIME_TOLERANCE_S: f64 = 60.0;
+const TIME_TOLERANCE_S: f64 = 120.0;
 /// A beat that weighs less than this share of the heaviest is no kin.
 const LEAST_WEIGHT: f64 = 0.02;
 /// Between these likenesses to its kin, a beat goes from alone to fully explained.

@@ -2,13 +2,14 @@
 
 use super::bands::Band;
 use super::fourier::Frame;
+use super::humps;
 use super::series::{TINY, ramp, resample, smooth, smooth_weighted, zip_with};
 use super::split::{Part, Split};
 
 /// Levels are kept at this rate.
 pub(super) const LEVEL_HZ: f64 = 25.0;
 /// Electrodes and breathing make noise under this frequency, muscles and amplifiers above it.
-const SLOW_HZ: f64 = 18.0;
+pub(super) const SLOW_HZ: f64 = 18.0;
 /// A level is a mean over these times to either side, and over this many changes of its band.
 const FAST_REACH_S: f64 = 0.5;
 const SLOW_REACH_S: f64 = 5.0;
@@ -22,18 +23,7 @@ const LEAK: f64 = 0.02;
 /// How much a stretch without a pilot counts towards the level.
 const UNEXPLAINED: f64 = 0.2;
 /// In a slow band, the time around a beat of this loneliness counts half.
-const LONELY: f64 = 0.1;
-
-/// A slow band's noise density is at most these multiples of the drift's and of each lower band's,
-/// or else `FAST_SLACK` times that of the first fast band.
-const DRIFT_SLACK: f64 = 1.0;
-const SLOW_SLACK: f64 = 5.0;
-const FAST_SLACK: f64 = 2.0;
-/// From this frequency on, the first of those bounds falls by `FALL` a band.
-const FALL_HZ: f64 = 1.5;
-const FALL: f64 = 0.5;
-/// Densities are means over this time to either side.
-const DENSITY_REACH_S: f64 = 4.0;
+const LONELY: f64 = 0.05;
 
 /// A lurch of the baseline is its power over the first time against that over the second.
 const LURCH_REACH_S: f64 = 1.5;
@@ -41,7 +31,7 @@ const CALM_REACH_S: f64 = 20.0;
 /// The lowest band's say in that, beside the drift's.
 const LURCH_SHARE: f64 = 0.25;
 /// Levels follow it to this power at 0 Hz, and not at all from `LURCH_HZ` on.
-const LURCH_POWER: f64 = 0.5;
+const LURCH_POWER: f64 = 0.6;
 const LURCH_HZ: f64 = 4.0;
 
 /// 0 for a band of slow noise, and 1 for one of fast noise.
@@ -56,19 +46,22 @@ pub(super) struct Level {
     pub hump: Vec<f64>,
 }
 
-/// From the lowest band up. `trust` and `loneliness` tell where the pilot is good and where poor.
+/// From the lowest band up. `trust` and `loneliness` tell where the pilot is good and where poor,
+/// and `pilot` is its power over many beats.
 pub(super) fn levels(
     frame: &Frame,
     split: &Split,
     trust: &[f64],
     loneliness: &[f64],
+    pilot: &[f64],
 ) -> Vec<Level> {
     let parts = &split.parts;
     let steady = Vec::from_iter(parts.iter().map(|part| steady(part, trust, loneliness)));
     let band = Band::drift(frame);
     let drift = band.power(&band.analyse(frame, &split.residue_spectrum));
     let drift = resample(&drift, band.slice.rate / LEVEL_HZ, trust.len());
-    let bounded = without_humps(parts, steady.clone(), &density(&band, &drift));
+    let mut bounded = steady.clone();
+    humps::flatten(split, &mut bounded, (&band, &drift), trust, pilot);
     let lurches = lurches(&drift, &parts[0], &steady[0]);
     let level = |((part, steady), mut noise): ((&Part, &Vec<f64>), Vec<f64>)| {
         let hump = zip_with(steady, &noise, |all, noise| all - noise);
@@ -111,33 +104,6 @@ fn steady(part: &Part, trust: &[f64], loneliness: &[f64]) -> Vec<f64> {
     );
     let level = resample(&level, step, trust.len()).into_iter();
     level.map(|power| power.max(TINY)).collect()
-}
-
-/// The power in each hertz of a band.
-fn density(band: &Band, power: &[f64]) -> Vec<f64> {
-    let power = smooth(power, DENSITY_REACH_S * LEVEL_HZ).into_iter();
-    power.map(|power| power.max(TINY) / band.width_hz).collect()
-}
-
-/// Lowers the slow bands' levels to what a falling spectrum allows. Noise has no hump there;
-/// fibrillation, flutter and beats without kin have.
-fn without_humps(parts: &[Part], mut levels: Vec<Vec<f64>>, drift: &[f64]) -> Vec<Vec<f64>> {
-    let slow = parts.partition_point(|part| part.band.centre_hz < SLOW_HZ);
-    let slow = slow.min(parts.len() - 1);
-    let densities = parts[..=slow].iter().zip(&levels);
-    let densities = Vec::from_iter(densities.map(|(part, level)| density(part.band, level)));
-    for (i, drift) in drift.iter().enumerate() {
-        let fast = FAST_SLACK * densities[slow][i];
-        let mut most = DRIFT_SLACK * drift;
-        for ((part, level), density) in parts[..slow].iter().zip(&mut levels).zip(&densities) {
-            level[i] *= (most.max(fast) / density[i]).min(1.0);
-            most = most.min(SLOW_SLACK * density[i]);
-            if part.band.centre_hz > FALL_HZ {
-                most *= FALL;
-            }
-        }
-    }
-    levels
 }
 
 /// How many times stronger than usual the baseline moves. A lurch reaches into all slow bands,

@@ -2,10 +2,13 @@
 //! and keeps of the remainder what stands above the noise. `docs/denoising.md` walks through it.
 
 mod bands;
+mod breaks;
 mod cycles;
 mod fibrillation;
 mod findings;
 mod fourier;
+mod humps;
+mod impostor;
 mod kin;
 mod level;
 mod mains;

@@ -3,9 +3,10 @@
 use super::bands::Band;
 use super::cycles::{Cycles, around_beats};
 use super::fourier::Frame;
+use super::impostor;
 use super::kin::Beat;
 use super::level::{LEVEL_HZ, Level, fastness, levels};
-use super::series::{TINY, add_scaled, coarsen, ramp, smooth, zip_with};
+use super::series::{TINY, add_scaled, ramp, smooth, zip_with};
 use super::split::Split;
 
 const HEART_REACH_S: f64 = 15.0;
@@ -14,9 +15,9 @@ const RHYTHM_REACH_S: f64 = 4.0;
 /// Without a rhythm, noise of this many times the heart's power is all there is.
 const DROWNED: f64 = 10.0;
 /// Where there is only noise, this share of it stays. Its peaks alone would look like beats.
-const PASSED: f64 = 0.6;
+const PASSED: f64 = 0.9;
 /// Slow and fast noise under these shares of the heart's power is left alone.
-const SLOW_QUIET: f64 = 0.0055;
+const SLOW_QUIET: f64 = 0.007;
 const FAST_QUIET: f64 = 0.0024;
 
 /// Series at [`LEVEL_HZ`].
@@ -42,28 +43,36 @@ impl Noise {
         let cycles = Cycles::new(beats, LEVEL_HZ, len);
         let trust = cycles.cover();
         let loneliness = around_beats(beats, LEVEL_HZ, len, Beat::loneliness);
-        let levels = levels(frame, split, &trust, &loneliness);
+        let mut pilot = vec![0.0; len];
+        for part in &split.parts {
+            add_scaled(&mut pilot, &part.coarse(&part.pilot_power, len), 1.0);
+        }
+        let pilot = over_many_beats(&pilot);
+        let levels = levels(frame, split, &trust, &loneliness, &pilot);
 
-        let [mut slow, mut fast, mut heart] = [(); 3].map(|()| vec![0.0; len]);
+        let impostor = impostor::suspicion(split, &trust);
+        let mut slow = zip_with(&pilot, &impostor, |power, share| power * share);
+        let true_pilot = zip_with(&pilot, &slow, |all, untrue| all - untrue);
+        let [mut fast, mut humps] = [(); 2].map(|()| vec![0.0; len]);
         for (part, level) in split.parts.iter().zip(&levels) {
             add_scaled(&mut slow, &level.noise, 1.0 - fastness(part.band));
             add_scaled(&mut fast, &level.noise, fastness(part.band));
-            let step = part.band.slice.rate / LEVEL_HZ;
-            add_scaled(&mut heart, &coarsen(&part.pilot_power, step, len), 1.0);
-            add_scaled(&mut heart, &level.hump, 1.0);
+            add_scaled(&mut humps, &level.hump, 1.0);
         }
-        let mut heart = smooth(&heart, HEART_REACH_S * LEVEL_HZ);
-        heart.iter_mut().for_each(|power| *power = power.max(TINY));
+        let heart = zip_with(&true_pilot, &over_many_beats(&humps), |pilot, humps| {
+            pilot + humps
+        });
         let total = zip_with(&slow, &fast, |slow, fast| slow + fast);
         let [rhythm, loudness] = [&trust, &total].map(|x| smooth(x, RHYTHM_REACH_S * LEVEL_HZ));
         let alone = |i: usize| {
             ramp(rhythm[i], 0.3, 0.1) * ramp(loudness[i] / heart[i], 0.3 * DROWNED, DROWNED)
         };
         let alone = Vec::from_iter((0..len).map(alone));
+        // An impostor stays whole: cleaned, it would look more like a heart than before.
         let worth = |noise: &[f64], quiet: f64| {
             let worth = |i: usize| {
                 let faintness = 1.0 / (1.0 + (noise[i] / (quiet * heart[i])).powi(2));
-                (1.0 - PASSED * alone[i]) * (1.0 - faintness)
+                (1.0 - impostor[i]) * (1.0 - PASSED * alone[i]) * (1.0 - faintness)
             };
             Vec::from_iter((0..len).map(worth))
         };
@@ -83,4 +92,10 @@ impl Noise {
         let ([slow, fast], fastness) = (&self.worth, fastness(band));
         zip_with(slow, fast, |slow, fast| slow + (fast - slow) * fastness)
     }
+}
+
+/// The mean of a power, which is never zero.
+fn over_many_beats(power: &[f64]) -> Vec<f64> {
+    let power = smooth(power, HEART_REACH_S * LEVEL_HZ).into_iter();
+    power.map(|power| power.max(TINY)).collect()
 }

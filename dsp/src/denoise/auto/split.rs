@@ -3,7 +3,8 @@
 use super::bands::Band;
 use super::fourier::{Complex, Frame};
 use super::kin::Beat;
-use super::series::{smooth, zip_with};
+use super::level::LEVEL_HZ;
+use super::series::{coarsen, smooth, zip_with};
 
 /// The beats at each end that the pilot repeats beyond it.
 const REPEATED_BEATS: usize = 4;
@@ -21,6 +22,13 @@ pub(super) struct Part<'a> {
     pub residue: Vec<Complex>,
     pub pilot_power: Vec<f64>,
     pub residue_power: Vec<f64>,
+}
+
+impl Part<'_> {
+    /// A series of this band as `len` values at [`LEVEL_HZ`].
+    pub fn coarse(&self, series: &[f64], len: usize) -> Vec<f64> {
+        coarsen(series, self.band.slice.rate / LEVEL_HZ, len)
+    }
 }
 
 impl<'a> Split<'a> {

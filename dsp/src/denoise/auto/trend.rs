@@ -1,29 +1,35 @@
 //! Finds what the residue has in common over a run of beats, such as a change of the ST level, and
 //! what it repeats in every other beat. Either is too faint in one beat to be told from noise.
 
+use super::breaks::Breaks;
 use super::cycles::Cycles;
 use super::fourier::Frame;
-use super::kin::Beat;
+use super::kin::{Beat, Kin};
 use super::pilot::quietness;
-use super::series::{TINY, add_scaled, dot, ramp, resample, smooth, zip_with};
+use super::series::{TINY, add_scaled, ramp, resample, smooth, zip_with};
 
 /// Changes are sought in this band, on rows of about this rate.
-const LOW_HZ: f64 = 0.5;
-const HIGH_HZ: f64 = 12.0;
+const LOW_HZ: f64 = 0.4;
+const HIGH_HZ: f64 = 16.0;
 const ROW_HZ: f64 = 60.0;
-/// The beats in a run to one side, and the significance that its mean needs. That of a long run
+/// The beats in a run to either side, and the significance that its mean needs. That of a long run
 /// holds so little noise that it needs hardly any.
-const RUNS: [(usize, f64); 3] = [(32, 0.9), (10, 1.3), (5, 2.2)];
-/// The same for alternation, which is sought to both sides.
-const ALTERNATION: (usize, f64) = (40, 1.6);
-const SHORTEST_RUN: usize = 4;
+const RUNS: [(usize, f64); 3] = [(32, 0.5), (10, 1.0), (5, 1.5)];
+/// The same for alternation.
+const ALTERNATION: (usize, f64) = (40, 1.1);
+/// A mean of fewer beats tells nothing.
+const SHORTEST_RUN: f64 = 3.5;
 /// Significance is the power of a mean over what chance gives it, in this time to either side.
-const TEST_REACH_S: f64 = 0.25;
-/// How sharply a beat sides with the run that it is closer to.
-const SIDING: f64 = 12.0;
+const TEST_REACH_S: f64 = 0.4;
 
 /// What `pilot` lacks of the changes in `signal`.
-pub(super) fn changes(frame: &Frame, signal: &[f64], pilot: &[f64], beats: &[Beat]) -> Vec<f64> {
+pub(super) fn changes(
+    frame: &Frame,
+    signal: &[f64],
+    pilot: &[f64],
+    beats: &[Beat],
+    breaks: &Breaks,
+) -> Vec<f64> {
     let residue = frame.spectrum(&zip_with(signal, pilot, |all, pilot| all - pilot));
     let residue = frame.filtered(&residue, |hz| {
         ramp(hz, 0.5 * LOW_HZ, 1.5 * LOW_HZ) * ramp(hz, 1.5 * HIGH_HZ, 0.5 * HIGH_HZ)
@@ -38,14 +44,14 @@ pub(super) fn changes(frame: &Frame, signal: &[f64], pilot: &[f64], beats: &[Bea
         rate,
     };
     let mut changes = vec![vec![0.0; rows.values.first().map_or(0, Vec::len)]; beats.len()];
-    let kin = |beat: &Beat| Vec::from_iter(beat.kin.iter().map(|&(other, _)| other));
-    let kin = Vec::from_iter(beats.iter().map(kin));
     for run in std::iter::once(None).chain(RUNS.map(Some)) {
-        let search = |(k, kin): (usize, &Vec<usize>)| match run {
-            Some((count, significant)) => rows.run(k, kin, count, significant),
+        let search = |(k, Beat { kin, .. }): (usize, &Beat)| match run {
+            Some((count, significant)) => {
+                rows.mean(breaks.run(k, kin, count).into_iter(), significant)
+            }
             None => rows.alternation(k, kin),
         };
-        let found = Vec::from_iter(kin.iter().enumerate().map(search));
+        let found = Vec::from_iter(beats.iter().enumerate().map(search));
         for ((found, row), change) in found.iter().zip(&mut rows.values).zip(&mut changes) {
             add_scaled(row, found, -1.0);
             add_scaled(change, found, 1.0);
@@ -63,26 +69,13 @@ struct Rows {
 }
 
 impl Rows {
-    /// The mean of the kin before or after beat `k`, whichever it is closer to.
-    fn run(&self, k: usize, kin: &[usize], count: usize, significant: f64) -> Vec<f64> {
-        let (before, after) = kin.split_at(kin.partition_point(|&other| other < k));
-        let earlier = self.mean(
-            before.iter().rev().take(count).map(|&m| (m, 1.0)),
-            significant,
-        );
-        let later = self.mean(after.iter().take(count).map(|&m| (m, 1.0)), significant);
-        let misfit = |mean: &[f64]| {
-            let squares = zip_with(&self.values[k], mean, |own, mean| (own - mean).powi(2));
-            dot(&squares, &self.weights[k]) + TINY
-        };
-        let share = 1.0 / (1.0 + (misfit(&later) / misfit(&earlier)).powf(SIDING));
-        zip_with(&earlier, &later, |a, b| a + (b - a) * share)
-    }
-
-    fn alternation(&self, k: usize, kin: &[usize]) -> Vec<f64> {
+    fn alternation(&self, k: usize, kin: &Kin) -> Vec<f64> {
         let (count, significant) = ALTERNATION;
-        let near = kin.iter().filter(|m| m.abs_diff(k) <= count);
-        let (same, other): (Vec<usize>, Vec<usize>) = near.partition(|&&m| m % 2 == k % 2);
+        let near = kin
+            .iter()
+            .map(|pair| pair.0)
+            .filter(|m| m.abs_diff(k) <= count);
+        let (same, other): (Vec<usize>, Vec<usize>) = near.partition(|m| m % 2 == k % 2);
         // Kin of one parity have the alternation in their mean already.
         let pairs = same.iter().zip(&other);
         self.mean(
@@ -91,20 +84,20 @@ impl Rows {
         )
     }
 
-    /// The mean of some rows, each with a sign, where it is more than chance.
+    /// The mean of some rows, each with a signed share, where it is more than chance.
     fn mean(&self, members: impl Iterator<Item = (usize, f64)>, significant: f64) -> Vec<f64> {
         let len = self.values[0].len();
         let [mut weights, mut terms, mut squares] = [(); 3].map(|()| vec![0.0; len]);
-        let mut count = 0;
-        for (m, sign) in members {
+        let mut count = 0.0;
+        for (m, share) in members {
             let (row, row_weights) = (&self.values[m][..len], &self.weights[m][..len]);
             for i in 0..len {
-                let term = sign * row_weights[i] * row[i];
-                weights[i] += row_weights[i];
+                let term = share * row_weights[i] * row[i];
+                weights[i] += share.abs() * row_weights[i];
                 terms[i] += term;
                 squares[i] += term * term;
             }
-            count += 1;
+            count += share.abs();
         }
         if count < SHORTEST_RUN {
             return vec![0.0; len];

@@ -6,7 +6,7 @@ use super::fibrillation::Suspicion;
 use super::kin::Beat;
 use super::level::{LEVEL_HZ, Level};
 use super::noise::Noise;
-use super::series::{add_scaled, at, coarsen, ramp, smooth, zip_with};
+use super::series::{add_scaled, at, ramp, smooth, zip_with};
 use super::split::{Part, Split};
 
 /// Any part of a cycle may depart by this share of the heart's power in each hertz, which falls
@@ -14,7 +14,7 @@ use super::split::{Part, Split};
 const FLOOR: f64 = 0.0003;
 const KNEE_HZ: f64 = 10.0;
 /// Where there is no pilot, this much more, which is room for a P wave.
-const OPEN: f64 = 0.02;
+const OPEN: f64 = 0.03;
 /// A hump of the spectrum is measured too low, as its peaks are clipped.
 const HUMP: f64 = 1.5;
 /// Where the residues of a beat's kin exceed this multiple of the noise, `KIN_WEIGHT` times the
@@ -29,11 +29,13 @@ const ODD_CHANCE: f64 = 1.5;
 /// Its slow waves then depart by this share of that power in each hertz, up to the knee.
 const ODD_WEIGHT: f64 = 0.9;
 const ODD_KNEE_HZ: f64 = 1.8;
+/// Without a pilot all of those waves are in the residue, which adds this multiple.
+const LONE_WEIGHT: f64 = 20.0;
 
 /// From the lowest band up, at [`LEVEL_HZ`].
 pub(super) fn expected(split: &Split, noise: &Noise, beats: &[Beat]) -> Vec<Vec<f64>> {
     let len = noise.total.len();
-    let coarse = |part: &Part| coarsen(&part.residue_power, part.band.slice.rate / LEVEL_HZ, len);
+    let coarse = |part: &Part| part.coarse(&part.residue_power, len);
     let residues = Vec::from_iter(split.parts.iter().map(coarse));
     let oddness = oddness(split, noise, &residues, beats);
     let (cycles, even) = (Cycles::new(beats, LEVEL_HZ, len), vec![1.0; len]);
@@ -73,6 +75,9 @@ fn oddness(split: &Split, noise: &Noise, residues: &[Vec<f64>], beats: &[Beat]) 
         }
     }
     let excess = smooth(&excess, 2.0);
-    let at_r = |beat: &Beat| at(&excess, beat.time * LEVEL_HZ).max(0.0);
+    let at_r = |beat: &Beat| {
+        let weight = 1.0 + LONE_WEIGHT * (1.0 - beat.trust);
+        weight * at(&excess, beat.time * LEVEL_HZ).max(0.0)
+    };
     around_beats(beats, LEVEL_HZ, excess.len(), at_r)
 }

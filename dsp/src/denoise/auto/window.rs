@@ -1,6 +1,7 @@
 //! The steps of the method, in order, on one window.
 
 use super::bands::Band;
+use super::breaks::Breaks;
 use super::fourier::Frame;
 use super::mains::{self, Hum};
 use super::noise::Noise;
@@ -36,8 +37,10 @@ pub(super) fn clean(samples: &[f64], fs: f64, mains_hz: &[f64]) -> Cleaned {
     let rough = pilot::rough(&signal, fs, &beats);
     let split = Split::new(&frame, &bands, &signal, &rough, &beats);
     kin::refine(&mut beats, &frame, &spectrum, &split);
+    let breaks = Breaks::new(&frame, &split.residue_spectrum, &beats);
+    breaks.estrange(&mut beats);
     let pilot = pilot::refined(&frame, &split, &rough, &beats);
-    let changes = trend::changes(&frame, &signal, &pilot, &beats);
+    let changes = trend::changes(&frame, &signal, &pilot, &beats, &breaks);
     let pilot = zip_with(&pilot, &changes, |usual, change| usual + change);
 
     let split = Split::new(&frame, &bands, &signal, &pilot, &beats);

@@ -4,6 +4,7 @@ mod inputs;
 mod invention;
 mod noise;
 mod scene;
+mod trial;
 
 use cardiosift_dsp::denoise::{Denoiser, Method, Report, Settings};
 use cardiosift_records::{ReadOptions, Recording, Selection};

@@ -54,3 +54,15 @@ pub fn recorded() -> Noises {
         ("mix", mix),
     ]
 }
+
+/// Ten stretches of electrode motion, from both leads and all over the record.
+pub fn more_motion() -> Noises {
+    let starts = || (1..=5).map(|k| k * 300 * FS as usize);
+    let stretches =
+        |lead: &Vec<f64>| Vec::from_iter(starts().map(|n| ("motion", unit(&lead[n..][..LEN]))));
+    record("nstdb/em")
+        .signals
+        .iter()
+        .flat_map(stretches)
+        .collect()
+}
