@@ -7,6 +7,7 @@ mod capture;
 mod commands;
 mod connect;
 mod doubts;
+mod feed;
 mod gateware;
 mod input;
 mod live_layout;

@@ -14,7 +14,7 @@ mod manual;
 mod noise;
 mod ports;
 mod reproduce;
-pub mod stream;
+mod stream;
 mod verify;
 mod verilog;
 

@@ -2,7 +2,7 @@
 
 use super::journal::HISTORY;
 use super::quality::Quality;
-use crate::commands::stream::feed::{Source, Status};
+use crate::feed::{Source, Status};
 use serde::Serialize;
 use serde_json::{Value, json};
 use std::time::{SystemTime, UNIX_EPOCH};

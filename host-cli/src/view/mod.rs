@@ -16,7 +16,7 @@ mod quality;
 mod recent;
 mod server;
 
-use crate::commands::stream::feed::{Marker, Source, Update};
+use crate::feed::{Marker, Source, Update};
 use crate::report::warn;
 use anyhow::{Context, Result};
 use journal::Journal;

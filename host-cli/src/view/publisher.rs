@@ -4,7 +4,7 @@ use super::imfs::{self, Imfs, Piece};
 use super::journal::Journal;
 use super::message::{Message, Trace, unix_ms};
 use super::quality::Monitor;
-use crate::commands::stream::feed::Update;
+use crate::feed::Update;
 use std::sync::Arc;
 use std::sync::mpsc::Receiver;
 use std::time::SystemTime;

@@ -3,7 +3,7 @@
 use super::http::{BAD_REQUEST, Refusal, Request, UNAVAILABLE, respond};
 use super::journal::Journal;
 use super::message::{Message, unix_ms};
-use crate::commands::stream::feed::{Marker, Source};
+use crate::feed::{Marker, Source};
 use serde::Deserialize;
 use std::io::{self, Write};
 use std::net::{TcpListener, TcpStream};

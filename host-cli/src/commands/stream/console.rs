@@ -1,6 +1,6 @@
 //! The status line, and the messages above it.
 
-use super::feed::{LinkState, Source, Status};
+use crate::feed::{LinkState, Source, Status};
 use crate::report;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use std::fmt::Display;

@@ -4,7 +4,6 @@
 //! of them waits for a later one.
 
 mod console;
-pub mod feed;
 mod files;
 mod heart;
 mod reader;
@@ -14,6 +13,7 @@ mod workers;
 
 use super::denoise::method::{method_parser, positive};
 use crate::connect::{self, BoardArgs};
+use crate::feed;
 use crate::playback::PlaybackArgs;
 use crate::report::{self, UsageError, warn};
 use crate::view::ViewArgs;

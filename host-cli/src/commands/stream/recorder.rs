@@ -1,10 +1,10 @@
 //! Writes the raw signal as it comes, and tells everyone else.
 
 use super::console::Console;
-use super::feed::{LinkState, Marker, Source, Status, Update};
 use super::heart::Heart;
 use super::reader::{Message, Pulse, Reader};
 use super::workers::{Finding, Workers};
+use crate::feed::{LinkState, Marker, Source, Status, Update};
 use crate::output::is_closed_pipe;
 use crate::view::View;
 use anyhow::{Result, bail};
