@@ -103,7 +103,9 @@ pub fn owner_of(path: &Path) -> Option<PathBuf> {
 /// The WFDB header that `path` names, if it names one.
 pub fn header_of(path: &Path) -> Option<PathBuf> {
     if extension(path) == "hea" {
-        return Some(path.to_owned());
+        // A record that is written as `a.HEA` gets the names that other tools look for.
+        let usual = Some(path.with_extension("hea")).filter(|it| !path.exists() && it.is_file());
+        return usual.or_else(|| Some(path.to_owned()));
     }
     Some(with_suffix(path, ".hea")).filter(|header| !path.is_file() && header.is_file())
 }

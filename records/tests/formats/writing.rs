@@ -46,6 +46,15 @@ fn a_wholly_missing_channel_leaves_the_other_intact() {
 }
 
 #[test]
+fn a_name_in_capitals_opens_what_was_written_under_it() {
+    for name in FILES.map(str::to_uppercase) {
+        let folder = Folder::new();
+        write(folder.path(&name), &leads(100.0, 1), &[wave(100)], &[]);
+        assert_same(&read(folder.path(&name), &at(100.0)).signals[0], &wave(100));
+    }
+}
+
+#[test]
 fn thirty_beats_in_ten_seconds_of_edf_come_back() {
     for spacing in [120, 1] {
         let folder = Folder::new();
