@@ -66,7 +66,7 @@ impl Page {
             let lines = lines.filter(|line| !line.is_empty()).map(str::to_owned);
             match language {
                 _ if index % 2 == 0 => commands.extend(spans(part).filter(|span| is_command(span))),
-                "verilog" => {}
+                "json" | "rust" | "toml" | "verilog" => {}
                 // What a command prints may be any words.
                 "text" => commands.extend(lines.filter(|line| is_command(line) && has_flag(line))),
                 _ => commands.extend(lines),
