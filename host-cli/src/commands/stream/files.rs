@@ -14,7 +14,7 @@ use std::path::PathBuf;
 #[derive(clap::Args)]
 pub struct FileArgs {
     /// File for the raw signal: .csv, .tsv, .hea (WFDB), .edf or .bdf, or - for CSV on stdout.
-    /// <stem>_clean beside it gets the filtered and the clean signal
+    /// `<stem>_clean` beside it gets the filtered and the clean signal
     #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
     /// Also save every byte of the link, for `denoise` and `verify` to read

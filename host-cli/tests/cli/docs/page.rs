@@ -93,12 +93,13 @@ fn has_flag(line: &str) -> bool {
 
 /// A word that could name a program and more words after it, or a script of this repository.
 fn is_command(span: &str) -> bool {
-    let Some((program, _)) = span.split_once(' ') else {
+    let Some((program, rest)) = span.split_once(' ') else {
         let script = std::fs::read(root().join(span)).unwrap_or_default();
         return span.ends_with(".sh") || script.starts_with(b"#!/");
     };
     program.starts_with(|c: char| c.is_ascii_lowercase() || c == '.')
         && (program.chars()).all(|c| c.is_ascii_alphanumeric() || "_-./".contains(c))
+        && !rest.starts_with("= ")
         && !is_mention(span)
         && !NO_COMMANDS.iter().any(|start| span.starts_with(start))
 }

@@ -9,7 +9,11 @@ pub const ELSEWHERE: [(&str, &str, &str); 11] = [
     ("cargo build", ".ci/run", "cargo test --locked --no-run"),
     ("cargo test", ".ci/run", "cargo test ||"),
     ("cargo test -- --include-ignored", ".ci/run", "-- --ignored"),
-    ("cargo doc --open", ".ci/checks/doc.sh", "cargo doc"),
+    (
+        "cargo doc --no-deps --open",
+        ".ci/checks/doc.sh",
+        "cargo doc",
+    ),
     (
         "cargo install --locked --path host-cli",
         ".ci/checks/install.sh",
