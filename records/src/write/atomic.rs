@@ -8,6 +8,10 @@ use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use tempfile::TempPath;
 
+/// The file is written in pieces of this size, on multiples of it. Linux caches a longer write in
+/// huge pages, which a virtual machine may first have to fetch from its host at five times the cost.
+const PIECE: usize = 1 << 16;
+
 /// The hidden names in use; `None` once the program is ending.
 static UNFINISHED: Mutex<Option<Vec<PathBuf>>> = Mutex::new(Some(Vec::new()));
 
@@ -32,6 +36,7 @@ impl Drop for Listed {
 #[derive(Debug)]
 pub struct AtomicFile {
     file: BufWriter<File>,
+    position: u64,
     temporary: TempPath,
     _listed: Listed,
     path: PathBuf,
@@ -74,7 +79,8 @@ impl AtomicFile {
             file.set_permissions(metadata.permissions()).in_file(path)?;
         }
         Ok(Self {
-            file: BufWriter::with_capacity(1 << 16, file),
+            file: BufWriter::with_capacity(PIECE, file),
+            position: 0,
             temporary,
             _listed: listed,
             path: target,
@@ -110,7 +116,10 @@ impl AtomicFile {
 
 impl Write for AtomicFile {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.file.write(bytes)
+        let room = PIECE - self.position as usize % PIECE;
+        let written = self.file.write(&bytes[..bytes.len().min(room)])?;
+        self.position += written as u64;
+        Ok(written)
     }
 
     fn flush(&mut self) -> io::Result<()> {
@@ -120,7 +129,8 @@ impl Write for AtomicFile {
 
 impl Seek for AtomicFile {
     fn seek(&mut self, position: io::SeekFrom) -> io::Result<u64> {
-        self.file.seek(position)
+        self.position = self.file.seek(position)?;
+        Ok(self.position)
     }
 }
 
