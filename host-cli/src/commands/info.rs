@@ -88,15 +88,18 @@ impl ChannelSummary {
     }
 
     fn include(&mut self, samples: &[f64]) {
+        let Some(&first) = samples.iter().find(|value| !value.is_nan()) else {
+            self.missing += samples.len() as u64;
+            return;
+        };
+        self.first.get_or_insert(first);
+        let (mut min, mut max) = (self.min.unwrap_or(first), self.max.unwrap_or(first));
         for &value in samples {
-            if value.is_nan() {
-                self.missing += 1;
-                continue;
-            }
-            self.first.get_or_insert(value);
-            self.min = Some(self.min.unwrap_or(value).min(value));
-            self.max = Some(self.max.unwrap_or(value).max(value));
+            self.missing += u64::from(value.is_nan());
+            min = if value < min { value } else { min };
+            max = if value > max { value } else { max };
         }
+        (self.min, self.max) = (Some(min), Some(max));
     }
 }
 

@@ -16,51 +16,78 @@ const POWERS: [u64; EXACT_DIGITS + 1] = {
     powers
 };
 
-/// The value and the count of up to eight digits from `at` on. Needs eight bytes there.
+/// The same as floats.
+const DIVISORS: [f64; EXACT_DIGITS + 1] = {
+    let mut divisors = [0.0; EXACT_DIGITS + 1];
+    let mut exponent = 0;
+    while exponent <= EXACT_DIGITS {
+        divisors[exponent] = POWERS[exponent] as f64;
+        exponent += 1;
+    }
+    divisors
+};
+
+/// The furthest that a number is looked at.
+const REACH: usize = 32;
+
+/// The eight bytes from `at` on with each digit as its value, and how many digits they start with.
 #[inline(always)]
-fn digits(bytes: &[u8], at: usize) -> Option<(u64, usize)> {
-    let word = u64::from_le_bytes(*bytes.get(at..)?.first_chunk()?) ^ (ONES * u64::from(b'0'));
+fn digits(bytes: &[u8; REACH], at: usize) -> (u64, usize) {
+    let word = *bytes[at..].first_chunk().expect("a number is within reach");
+    let word = u64::from_le_bytes(word) ^ (ONES * u64::from(b'0'));
     let over_nine = (word.wrapping_add(ONES * 0x76) | word) & (ONES * 0x80);
-    let count = over_nine.trailing_zeros() / 8;
-    let word = word.unbounded_shl(64 - 8 * count);
-    let pairs = (word.wrapping_mul(10) + (word >> 8)) & 0x00ff_00ff_00ff_00ff;
-    let quads = (pairs.wrapping_mul(100) + (pairs >> 16)) & 0x0000_ffff_0000_ffff;
-    let value = (quads.wrapping_mul(10_000) + (quads >> 32)) & 0xffff_ffff;
-    Some((value, count as usize))
+    (word, over_nine.trailing_zeros() as usize / 8)
 }
 
-/// The number such as `-12.5` that `bytes` starts with, and its length. Gives `None` for every other
-/// form, and near the end of `bytes`.
+/// The number that the first `count` digits of `word` make, which are one to eight.
 #[inline(always)]
-pub fn short(bytes: &[u8], mark: u8) -> Option<(f64, usize)> {
-    let is_negative = *bytes.first()? == b'-';
+fn value(word: u64, count: usize) -> u64 {
+    let word = word << (64 - 8 * count);
+    let pairs = (word.wrapping_mul(10 << 8 | 1) >> 8) & 0x00ff_00ff_00ff_00ff;
+    let quads = (pairs.wrapping_mul(100 << 16 | 1) >> 16) & 0x0000_ffff_0000_ffff;
+    quads.wrapping_mul(10_000 << 32 | 1) >> 32
+}
+
+/// The number such as `-12.5` that starts `at` in `text`, and its end. Gives `None` for every other
+/// form, and near the end of `text`.
+#[inline(always)]
+pub fn short(text: &[u8], at: usize, mark: u8) -> Option<(f64, usize)> {
+    let bytes: &[u8; REACH] = text.get(at..)?.first_chunk()?;
+    let is_negative = bytes[0] == b'-';
     let start = usize::from(is_negative);
-    let (mut mantissa, whole) = match *bytes.get(start..)? {
+    let (mut mantissa, whole) = match bytes[start..] {
         // Most samples in mV.
         [digit @ b'0'..=b'9', next, ..] if next == mark => (u64::from(digit - b'0'), 1),
-        _ => digits(bytes, start)?,
+        _ => match digits(bytes, start) {
+            (_, 0) => return None,
+            (word, count) => (value(word, count), count),
+        },
     };
     let (mut end, mut places) = (start + whole, 0);
-    if *bytes.get(end)? == mark {
-        let (mut fraction, first) = digits(bytes, end + 1)?;
-        places = first;
-        if first == 8 {
-            let (tail, second) = digits(bytes, end + 9)?;
-            fraction = fraction * POWERS[second] + tail;
-            places += second;
-        }
-        if places == 0 || whole + places > EXACT_DIGITS {
+    if bytes[end] == mark {
+        let word;
+        (word, places) = digits(bytes, end + 1);
+        if places == 0 {
             return None;
         }
-        mantissa = mantissa * POWERS[places] + fraction;
+        mantissa = mantissa * POWERS[places] + value(word, places);
+        if places == 8 {
+            let (word, more) = digits(bytes, end + 9);
+            if whole + places + more > EXACT_DIGITS {
+                return None;
+            }
+            // Behind a zero, so that no digits at all need no branch.
+            mantissa = mantissa * POWERS[more] + value(word << 8, more + 1);
+            places += more;
+        }
         end += 1 + places;
     }
-    if whole == 0 || matches!(bytes.get(end)?, b'0'..=b'9' | b'e' | b'E') {
+    if matches!(bytes[end], b'0'..=b'9' | b'e' | b'E') {
         return None;
     }
-    let size = mantissa as i64 as f64 / POWERS[places] as i64 as f64;
+    let size = mantissa as i64 as f64 / DIVISORS[places];
     let value = f64::from_bits(size.to_bits() | u64::from(is_negative) << 63);
-    Some((value, end))
+    Some((value, at + end))
 }
 
 #[cfg(test)]
@@ -73,7 +100,7 @@ mod tests {
         let alphabet = b"01234567890123456789012345678909999..--e+,/: \n\xb0\xff";
         for _ in 0..200_000 {
             let bytes = [(); 32].map(|()| *random.choice(alphabet).unwrap());
-            let Some((value, length)) = short(&bytes, b'.') else {
+            let Some((value, length)) = short(&bytes, 0, b'.') else {
                 continue;
             };
             let parse = |length| str::from_utf8(&bytes[..length]).ok()?.parse::<f64>().ok();
@@ -83,8 +110,8 @@ mod tests {
         }
         assert!(read > 50_000, "{read}");
         assert_eq!(
-            short(b"-13,883333333;0,5;0,25", b','),
-            Some((-13.883333333, 13))
+            short(b"1;-13,883333333;0,5;0,25;0,125;0,0625", 2, b','),
+            Some((-13.883333333, 15))
         );
     }
 }

@@ -7,6 +7,8 @@ pub struct Lines<R> {
     stream: R,
     buffer: Vec<u8>,
     start: usize,
+    /// Where the last line in `buffer` ends whose ending is certain.
+    whole: usize,
     is_spent: bool,
     number: u64,
 }
@@ -14,19 +16,11 @@ pub struct Lines<R> {
 /// A line without its end, or a part of a very long one.
 pub struct Line<'a> {
     pub bytes: &'a [u8],
-    /// `bytes` and whatever has been read after them, for parsers that look ahead.
-    pub onward: &'a [u8],
     pub number: u64,
     /// False for a part that stops after a cell, with more of the line to come.
     pub is_whole: bool,
-}
-
-impl Line<'_> {
     /// Whether the stream stops here without a line end.
-    #[inline]
-    pub fn has_no_end(&self) -> bool {
-        self.onward.len() == self.bytes.len()
-    }
+    pub has_no_end: bool,
 }
 
 impl<R: Read> Lines<R> {
@@ -35,6 +29,7 @@ impl<R: Read> Lines<R> {
             stream,
             buffer: Vec::new(),
             start: 0,
+            whole: 0,
             is_spent: false,
             number: 1,
         };
@@ -56,6 +51,20 @@ impl<R: Read> Lines<R> {
         lines
     }
 
+    /// Some of the next lines, each whole and with its ending, and the number of the first.
+    pub fn ahead(&self) -> (&[u8], u64) {
+        (
+            &self.buffer[self.start..self.whole.max(self.start)],
+            self.number,
+        )
+    }
+
+    /// Uses up `lines` of those [ahead](Self::ahead), which take `bytes`.
+    pub fn skip(&mut self, lines: u64, bytes: usize) {
+        self.start += bytes;
+        self.number += lines;
+    }
+
     #[inline]
     pub fn next(&mut self) -> Result<Option<Line<'_>>> {
         let (length, next, is_whole) = loop {
@@ -72,9 +81,9 @@ impl<R: Read> Lines<R> {
         };
         let line = Line {
             bytes: &self.buffer[self.start..][..length],
-            onward: &self.buffer[self.start..],
             number: self.number,
             is_whole,
+            has_no_end: next == length,
         };
         self.start += next;
         self.number += u64::from(is_whole);
@@ -90,6 +99,15 @@ impl<R: Read> Lines<R> {
             .take(room as u64)
             .read_to_end(&mut self.buffer)?
             < room;
+        // A line feed may yet follow the carriage returns at the very end.
+        let open = self
+            .buffer
+            .iter()
+            .rev()
+            .take_while(|byte| **byte == b'\r')
+            .count();
+        let certain = &self.buffer[..self.buffer.len() - open];
+        self.whole = memchr::memrchr2(b'\n', b'\r', certain).map_or(0, |last| last + 1);
         Ok(())
     }
 }
@@ -108,12 +126,22 @@ fn find_end(bytes: &[u8], is_all: bool) -> Option<(usize, usize)> {
     let Some(length) = memchr::memchr2(b'\n', b'\r', bytes) else {
         return (is_all && !bytes.is_empty()).then_some((bytes.len(), bytes.len()));
     };
-    match bytes[length..] {
-        [b'\r', b'\n', ..] => Some((length, length + 2)),
-        // What Python's csv module writes on Windows when the file is opened as text.
-        [b'\r', b'\r', b'\n', ..] => Some((length, length + 3)),
+    match &bytes[length..] {
         [b'\r'] | [b'\r', b'\r'] if !is_all => None,
-        _ => Some((length, length + 1)),
+        rest => Some((length, length + ending(rest)?)),
+    }
+}
+
+/// The length of the line ending that `bytes` starts with, which is zero if there are none left.
+#[inline]
+pub fn ending(bytes: &[u8]) -> Option<usize> {
+    match bytes {
+        [b'\r', b'\n', ..] => Some(2),
+        // What Python's csv module writes on Windows when the file is opened as text.
+        [b'\r', b'\r', b'\n', ..] => Some(3),
+        [b'\n' | b'\r', ..] => Some(1),
+        [] => Some(0),
+        _ => None,
     }
 }
 

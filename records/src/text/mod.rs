@@ -13,6 +13,7 @@ mod exporters;
 mod heading;
 mod lines;
 mod number;
+mod plain;
 mod preamble;
 mod rows;
 mod split;
@@ -63,13 +64,14 @@ pub fn open(path: &Path, head: &[u8], stream: impl Read, options: &ReadOptions) 
         if !line.is_whole {
             return Err(lines::too_long(line.number));
         }
-        if line.has_no_end() && usual.is_cut_short(line.bytes) {
+        if line.has_no_end && usual.is_cut_short(line.bytes) {
             notices.push(format!(
                 "line {} breaks off within a number and was left out",
                 line.number
             ));
         } else if line.number >= table.first_line {
             rows.push(&line)?;
+            rows.push_plain_lines(&mut lines)?;
         }
     }
     note_oddities(&rows, &mut notices);

@@ -22,17 +22,14 @@ pub fn plain(cell: &str, decimal: u8) -> Option<f64> {
     value.is_finite().then_some(value)
 }
 
-/// The [`plain`] number that `bytes` starts with, and its length.
-pub fn leading(bytes: &[u8], decimal: u8, delimiter: u8) -> Option<(f64, usize)> {
+/// The [`plain`] number that `bytes` starts with, and its length. With a decimal comma it must be
+/// all of them.
+pub fn leading(bytes: &[u8], decimal: u8) -> Option<(f64, usize)> {
     if decimal == b'.' {
         let found = fast_float2::parse_partial::<f64, _>(bytes).ok();
         return found.filter(|(value, _)| value.is_finite());
     }
-    let length = memchr::memchr(delimiter, bytes).unwrap_or(bytes.len());
-    Some((
-        plain(str::from_utf8(&bytes[..length]).ok()?, decimal)?,
-        length,
-    ))
+    Some((plain(str::from_utf8(bytes).ok()?, decimal)?, bytes.len()))
 }
 
 /// A number that may also have a typographic, trailing or bracketed minus, wide digits and, if

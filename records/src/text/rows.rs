@@ -1,17 +1,18 @@
 //! Parsing the rows of a table, once, into an array of samples.
 
 use super::column::{Column, Content, Role};
-use super::dialect::{Delimiter, Dialect, is_comment};
-use super::lines::Line;
+use super::dialect::{Dialect, is_comment};
+use super::lines::{Line, Lines};
+use super::number;
+use super::plain::PlainRows;
 use super::stamp::Stamps;
 use super::table::is_blank;
-use super::{decimal, number};
 use crate::error::quoted;
 use crate::matrix::{self, scratch_failed};
 use crate::timeline::{Clock, Timeline};
 use crate::{Error, Result};
 use std::borrow::Cow;
-use std::io::{BufWriter, Write};
+use std::io::{BufWriter, Read, Write};
 use tempfile::SpooledTempFile;
 
 /// Doubtful lines at the end that may be a footer rather than samples.
@@ -59,7 +60,7 @@ pub struct Rows<'a> {
     roles: &'a [Role],
     salvage: bool,
     stamps: Stamps,
-    values: Vec<f64>,
+    plain: Option<PlainRows<'a>>,
     doubtful: Vec<Doubtful>,
     blank_run: Tally,
     /// The count of rows after the latest lead-off mark that had no time.
@@ -89,7 +90,7 @@ impl<'a> Rows<'a> {
             roles,
             salvage,
             stamps: Stamps::default(),
-            values: Vec::new(),
+            plain: PlainRows::new(dialect, roles),
             doubtful: Vec::new(),
             blank_run: Tally::default(),
             lead_off_end: None,
@@ -103,12 +104,36 @@ impl<'a> Rows<'a> {
         }
     }
 
-    #[inline]
     pub fn push(&mut self, line: &Line) -> Result<()> {
-        match self.parse_plain(line).filter(|_| self.doubtful.is_empty()) {
-            Some(time) => self.commit(time, line.number),
-            None => self.push_any(&String::from_utf8_lossy(line.bytes), line.number),
+        match self.push_plain(line.bytes, line.number)? {
+            (0, _) => self.push_any(&String::from_utf8_lossy(line.bytes), line.number),
+            _ => Ok(()),
         }
+    }
+
+    /// Takes the next `lines` for as long as they are plain rows and at hand.
+    pub fn push_plain_lines(&mut self, lines: &mut Lines<impl Read>) -> Result<()> {
+        loop {
+            let (text, line) = lines.ahead();
+            match self.push_plain(text, line)? {
+                (0, _) => return Ok(()),
+                (rows, bytes) => lines.skip(rows, bytes),
+            }
+        }
+    }
+
+    /// Takes some plain rows from `text`, which starts with `line`. Counts them and their bytes.
+    fn push_plain(&mut self, text: &[u8], line: u64) -> Result<(u64, usize)> {
+        let Some(mut plain) = self.plain.take_if(|_| self.doubtful.is_empty()) else {
+            return Ok((0, 0));
+        };
+        let bytes = plain.read(text, &mut self.stamps);
+        let rows = plain.times.len() as u64;
+        if rows > 0 {
+            self.commit(&plain.times, &plain.values, line)?;
+        }
+        self.plain = Some(plain);
+        Ok((rows, bytes))
     }
 
     /// Whether a column holds times, rather than the numbers of the rows.
@@ -127,48 +152,6 @@ impl<'a> Rows<'a> {
             .filter(has_content)
             .for_each(|row| footer.add(row.line));
         footer
-    }
-
-    /// Reads the usual row, of plain numbers, without splitting it first. Returns its time.
-    #[inline]
-    fn parse_plain(&mut self, line: &Line) -> Option<f64> {
-        let (mut rest, mark) = (line.bytes, self.dialect.decimal);
-        let delimiter = match self.dialect.delimiter {
-            Delimiter::Byte(byte) if byte == mark => return None,
-            Delimiter::Byte(byte) => byte,
-            Delimiter::Space | Delimiter::None => b' ',
-            Delimiter::CommaSpace => return None,
-        };
-        let mut time = f64::NAN;
-        self.values.clear();
-        for (index, &role) in self.roles.iter().enumerate() {
-            if index > 0 {
-                rest = rest.strip_prefix(&[delimiter])?;
-            }
-            while let [b' ', tail @ ..] = rest {
-                rest = tail;
-            }
-            if matches!(role, Role::Unused | Role::Time(Clock::Dial)) {
-                let cell;
-                (cell, rest) =
-                    rest.split_at(memchr::memchr2(delimiter, b'"', rest).unwrap_or(rest.len()));
-                if role != Role::Unused {
-                    time = self.stamps.seconds(str::from_utf8(cell).ok()?)?;
-                } else if index == 0 && !cell.first()?.is_ascii_digit() {
-                    return None;
-                }
-                continue;
-            }
-            let onward = &line.onward[line.bytes.len() - rest.len()..];
-            let (value, length) =
-                decimal::short(onward, mark).or_else(|| number::leading(rest, mark, delimiter))?;
-            rest = &rest[length..];
-            match role {
-                Role::Signal => self.values.push(value),
-                _ => time = value,
-            }
-        }
-        rest.is_empty().then_some(time)
     }
 
     fn push_any(&mut self, text: &str, line: u64) -> Result<()> {
@@ -355,29 +338,28 @@ impl<'a> Rows<'a> {
         {
             self.untimed.add(row.line);
         }
-        self.values = row.values;
-        self.commit(row.time, row.line)
+        self.commit(&[row.time], &row.values, row.line)
     }
 
-    #[inline]
-    fn commit(&mut self, time: f64, line: u64) -> Result<()> {
+    /// Stores rows that follow each other from `line` on.
+    fn commit(&mut self, times: &[f64], values: &[f64], line: u64) -> Result<()> {
         if self.blank_run.count > 0 {
             let run = std::mem::take(&mut self.blank_run);
             self.blank.add(run.line);
             self.blank.count += run.count - 1;
         }
         if let Some(timeline) = &mut self.timeline {
-            timeline.push(self.count, line, time)?;
-        }
-        for (findings, &value) in self.findings.iter_mut().zip(&self.values) {
-            if !findings.has_fraction {
-                findings.has_fraction = value != value as i64 as f64 && !value.is_nan();
+            for (row, &time) in (0..).zip(times) {
+                timeline.push(self.count + row, line + row, time)?;
             }
-            self.store
-                .write_all(&value.to_ne_bytes())
-                .map_err(scratch_failed)?;
         }
-        self.count += 1;
-        Ok(())
+        let width = self.findings.len();
+        for (column, findings) in self.findings.iter_mut().enumerate() {
+            let is_fraction = |&value: &f64| value != value as i64 as f64 && !value.is_nan();
+            findings.has_fraction =
+                findings.has_fraction || values[column..].iter().step_by(width).any(is_fraction);
+        }
+        self.count += times.len() as u64;
+        (self.store.write_all(bytemuck::cast_slice(values))).map_err(scratch_failed)
     }
 }

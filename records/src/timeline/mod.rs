@@ -104,7 +104,11 @@ impl Timeline {
             self.origin = time;
         }
         self.written = time;
-        self.highest = self.highest.max(time);
+        self.highest = if time > self.highest {
+            time
+        } else {
+            self.highest
+        };
         self.ticks.push(Tick {
             row,
             line,
@@ -143,8 +147,9 @@ impl Timeline {
         } else {
             WINDOW
         };
+        let mut before = self.ticks[self.examined - 1];
+        let (mut steady, (mut least, mut most)) = (self.steady, self.excesses);
         for index in self.examined..end {
-            let before = self.ticks[index - 1];
             let mut tick = self.ticks[index];
             tick.time -= self.gap_time;
             let rows = tick.row - before.row;
@@ -165,17 +170,18 @@ impl Timeline {
                 ))
                 .on_line(tick.line));
             } else {
-                self.steady = (
-                    self.steady.0 + (tick.time - before.time),
-                    self.steady.1 + rows,
-                );
+                steady = (steady.0 + (tick.time - before.time), steady.1 + rows);
                 if !is_odd {
-                    self.excesses = (self.excesses.0.min(excess), self.excesses.1.max(excess));
+                    // `min` and `max` would spend more on NaN than all the rest takes.
+                    least = if excess < least { excess } else { least };
+                    most = if excess > most { excess } else { most };
                 }
             }
-            self.ticks[index] = tick;
+            self.ticks[index].time = tick.time;
             self.note_landmark(tick);
+            before = tick;
         }
+        (self.steady, self.excesses) = (steady, (least, most));
         let spent = end.saturating_sub(BURST_WINDOW);
         self.ticks.drain(..spent);
         self.examined = end - spent;
@@ -204,6 +210,7 @@ impl Timeline {
 
     /// By how much the rows from `index` on stay later than those before; 0 if that is within
     /// the noise. A stamp can be late but hardly early, so the earliest on each side is compared.
+    #[cold]
     fn shift(&self, index: usize, window: usize, pattern: &Pattern) -> f64 {
         let row = self.ticks[index].row as f64;
         let offset = |tick: &Tick| tick.time - (tick.row as f64 - row) * pattern.period;
@@ -257,6 +264,7 @@ impl Timeline {
         Ok(())
     }
 
+    #[inline]
     fn note_landmark(&mut self, tick: Tick) {
         if self.count & (self.stride - 1) == 0 {
             self.landmarks.push(tick);
