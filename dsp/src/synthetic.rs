@@ -221,10 +221,19 @@ impl Stream {
         } else {
             0.0
         };
-        // Box and Muller's transform.
-        let white = (-2.0 * (1.0 - self.hiss.f64()).ln()).sqrt() * (TAU * self.hiss.f64()).cos();
-        noise.drift * drift + noise.hum * hum + noise.white * white
+        noise.drift * drift + noise.hum * hum + noise.white * gaussian(&mut self.hiss)
     }
+}
+
+/// `len` samples of Gaussian white noise of variance 1. The same `seed` gives the same samples.
+pub fn white_noise(seed: u64, len: usize) -> Vec<f64> {
+    let mut random = fastrand::Rng::with_seed(seed);
+    (0..len).map(|_| gaussian(&mut random)).collect()
+}
+
+/// Box and Muller's transform.
+fn gaussian(random: &mut fastrand::Rng) -> f64 {
+    (-2.0 * (1.0 - random.f64()).ln()).sqrt() * (TAU * random.f64()).cos()
 }
 
 impl Iterator for Stream {

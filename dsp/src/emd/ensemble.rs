@@ -4,8 +4,8 @@
 use super::sifter::check_signal;
 use super::{Decomposition, Settings, Sifter, decompose};
 use crate::error::{Error, Result, check_positive};
+use crate::synthetic::white_noise;
 use rayon::prelude::*;
-use std::f64::consts::TAU;
 
 /// The noisy copies of a signal. Trials come in pairs with opposite noise.
 ///
@@ -174,15 +174,4 @@ fn deviation(signal: &[f64]) -> f64 {
     let len = signal.len().max(1) as f64;
     let mean = signal.iter().sum::<f64>() / len;
     (signal.iter().map(|x| (x - mean).powi(2)).sum::<f64>() / len).sqrt()
-}
-
-/// Gaussian, of variance 1, by Box and Muller's transform.
-fn white_noise(seed: u64, len: usize) -> Vec<f64> {
-    let mut random = fastrand::Rng::with_seed(seed);
-    let pairs = std::iter::repeat_with(|| {
-        let radius = (-2.0 * (1.0 - random.f64()).ln()).sqrt();
-        let (sin, cos) = (TAU * random.f64()).sin_cos();
-        [radius * sin, radius * cos]
-    });
-    pairs.flatten().take(len).collect()
 }

@@ -2,12 +2,13 @@
 
 use super::data::{Data, PTB_HZ};
 use super::report::{Section, heading, paragraph, row, table};
-use super::signals::{at_snr, mean, mixed, reference, sine, snr_db, white};
+use super::signals::{at_snr, mean, mixed, reference, sine, snr_db};
 use crate::plot::{self, Colour, Figure, Panel, Timing, Trace};
 use anyhow::Result;
 use cardiosift_dsp::denoise::{Method, Perez, denoise};
 use cardiosift_dsp::emd;
 use cardiosift_dsp::spectrum::ImfSummary;
+use cardiosift_dsp::synthetic::white_noise;
 use std::f64::consts::SQRT_2;
 
 const POINTS: usize = 1000;
@@ -86,7 +87,7 @@ pub fn repeat(data: &mut Data) -> Result<Option<Section>> {
 /// The signals that [`PUBLISHED`] names.
 fn trial(clean: &[f64], seed: u64) -> Result<[Vec<f64>; 3]> {
     let noise = mixed(
-        &white(POINTS, seed),
+        &white_noise(seed, POINTS),
         1.0,
         &sine(SQRT_2, 50.0, PTB_HZ, POINTS),
     );

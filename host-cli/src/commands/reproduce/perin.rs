@@ -2,10 +2,11 @@
 
 use super::data::{Data, PTB_HZ};
 use super::report::{Section, heading, paragraph, row, table};
-use super::signals::{at_snr, kept_over_removed_db, on_model_board, reference, snr_db, white};
+use super::signals::{at_snr, kept_over_removed_db, on_model_board, reference, snr_db};
 use crate::plot::{Figure, Panel, Trace};
 use anyhow::Result;
 use cardiosift_dsp::denoise::{Method, Settings, denoise};
+use cardiosift_dsp::synthetic::white_noise;
 
 /// The paper's measure for 1 to 8 levels.
 const TABLE_2: [(Method, [f64; 8]); 2] = [
@@ -42,7 +43,7 @@ pub fn repeat(data: &mut Data) -> Result<Option<Section>> {
         return Ok(None);
     };
     let clean = reference(&record, 0.5, 45.0, PTB_HZ)?;
-    let noise = white(clean.len(), 0);
+    let noise = white_noise(0, clean.len());
     let (by_levels, panel) = table_2(&record, &clean, &at_snr(&clean, &noise, EXAMPLE_DB))?;
     let (by_input, panels) = figure_6(&clean, &noise)?;
     let text = [

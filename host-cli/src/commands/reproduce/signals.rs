@@ -35,13 +35,6 @@ pub fn sine(amplitude: f64, hz: f64, fs: f64, len: usize) -> Vec<f64> {
         .collect()
 }
 
-/// Gaussian white noise of variance 1, by Box and Muller's transform.
-pub fn white(len: usize, seed: u64) -> Vec<f64> {
-    let mut rng = fastrand::Rng::with_seed(seed);
-    let draw = |_| (-2.0 * (1.0 - rng.f64()).ln()).sqrt() * (TAU * rng.f64()).cos();
-    (0..len).map(draw).collect()
-}
-
 /// `a + weight · b`.
 pub fn mixed(a: &[f64], weight: f64, b: &[f64]) -> Vec<f64> {
     a.iter().zip(b).map(|(a, b)| a + weight * b).collect()
@@ -83,6 +76,7 @@ pub fn kept_over_removed_db(input: &[f64], output: &[f64]) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use cardiosift_dsp::synthetic::white_noise;
 
     #[test]
     fn measures_have_their_closed_forms() {
@@ -93,6 +87,6 @@ mod tests {
         let raised: Vec<f64> = noisy.iter().map(|v| v + 5.0).collect();
         assert!((kept_over_removed_db(&raised, &clean) - 20.0).abs() < 1e-9);
         assert!((snr_db(&clean, &at_snr(&clean, &hum, 4.1)) - 4.1).abs() < 1e-9);
-        assert!((rms(&white(100_000, 1)) - 1.0).abs() < 0.01);
+        assert!((rms(&white_noise(1, 100_000)) - 1.0).abs() < 0.01);
     }
 }
