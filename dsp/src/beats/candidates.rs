@@ -1,17 +1,11 @@
-//! Turns samples into an envelope of QRS energy, and its peaks into candidate beats.
-//!
-//! All filters are finite and symmetric in time, so their delay is exact and an artefact of any
-//! size is forgotten a fraction of a second later.
+//! Turns the peaks of the envelope of QRS energy into candidate beats.
 
 use super::Detector;
+use super::envelope::{BATCH, Envelope};
+use super::recent::Recent;
 use super::robust::median;
-use std::collections::VecDeque;
+use crate::simd::Instructions;
 
-/// The envelope is computed at about this rate.
-const ENVELOPE_HZ: f64 = 150.0;
-/// Standard deviation of the Gaussian whose second and third derivatives pass the QRS band.
-const QRS_SCALE_S: f64 = 0.017;
-const SMOOTHING_REACH_S: f64 = 0.06;
 /// A candidate is the envelope's highest point this far to either side.
 const PEAK_REACH_S: f64 = 0.11;
 /// The R peak is sought this far from the envelope's peak.
@@ -21,6 +15,11 @@ const TOP: f64 = 0.04;
 /// The baseline and the shape of a candidate are taken this far to either side.
 const SHAPE_REACH_S: f64 = 0.13;
 const SHAPE_POINTS: usize = 27;
+
+/// The bound keeps squares finite.
+fn is_present(sample: f64) -> bool {
+    sample.abs() < 1e100
+}
 
 /// Something that may be a beat.
 #[derive(Clone, Copy, Debug)]
@@ -48,50 +47,23 @@ impl Candidate {
 
 /// One point of the envelope.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Step {
+pub(super) struct Step<'a> {
     pub time: f64,
     /// `None` in a gap.
     pub envelope: Option<f64>,
-    pub candidate: Option<Candidate>,
-}
-
-/// The last `len` values, as one slice. It starts as zeros.
-#[derive(Clone, Debug)]
-struct Recent {
-    values: Vec<f64>,
-    len: usize,
-}
-
-impl Recent {
-    fn new(len: usize) -> Self {
-        let values = vec![0.0; len];
-        Self { values, len }
-    }
-
-    fn push(&mut self, value: f64) {
-        if self.values.len() == 4 * self.len {
-            self.values.drain(..3 * self.len);
-        }
-        self.values.push(value);
-    }
-
-    fn last(&self, count: usize) -> &[f64] {
-        &self.values[self.values.len() - count..]
-    }
+    pub candidate: Option<&'a Candidate>,
 }
 
 #[derive(Clone, Debug)]
 pub(super) struct Finder {
     fs: f64,
-    stride: usize,
-    /// Even and odd taps, by distance from the centre.
-    taps: Vec<(f64, f64)>,
-    smoothing: Vec<f64>,
+    envelope: Envelope,
     peak_reach: usize,
-    signal: Recent,
-    present: VecDeque<bool>,
-    energy: Recent,
-    envelope: Recent,
+    /// How many samples a candidate is described from.
+    history: usize,
+    signal: Recent<f64>,
+    present: Recent<bool>,
+    heights: Recent<f64>,
     /// Taken from each sample, so that the signal goes on after a gap where it stopped.
     offset: f64,
     /// The length of the gap so far. Before the first sample it has no end.
@@ -101,32 +73,17 @@ pub(super) struct Finder {
 
 impl Finder {
     pub fn new(fs: f64) -> Self {
-        let stride = (fs / ENVELOPE_HZ).floor().max(1.0);
-        let steps = |seconds: f64| (seconds * fs / stride).round() as usize;
-        let scale = QRS_SCALE_S * fs;
-        let taps: Vec<_> = (1..=(4.5 * scale) as usize)
-            .map(|distance| {
-                let t = distance as f64 / scale;
-                let bell = (-0.5 * t * t).exp() / scale;
-                ((t * t - 1.0) * bell, 0.63 * t * (t * t - 3.0) * bell)
-            })
-            .collect();
-        let reach = steps(SMOOTHING_REACH_S);
-        let smoothing: Vec<_> = (0..=2 * reach)
-            .map(|i| (reach + 1 - i.abs_diff(reach)) as f64 / ((reach + 1) as f64).powi(2))
-            .collect();
-        let peak_reach = steps(PEAK_REACH_S);
-        let history = taps.len() + (reach + peak_reach) * stride as usize + (0.3 * fs) as usize;
+        let envelope = Envelope::new(fs);
+        let peak_reach = (PEAK_REACH_S * fs / envelope.stride as f64).round() as usize;
+        let history = envelope.lag() + peak_reach * envelope.stride + (0.3 * fs) as usize;
         Self {
             fs,
-            stride: stride as usize,
-            signal: Recent::new(history),
-            present: vec![false; history].into(),
-            energy: Recent::new(smoothing.len()),
-            envelope: Recent::new(2 * peak_reach + 1),
-            taps,
-            smoothing,
+            envelope,
             peak_reach,
+            history,
+            signal: Recent::new(history),
+            present: Recent::new(history),
+            heights: Recent::new(2 * peak_reach),
             offset: 0.0,
             missing: usize::MAX,
             count: 0,
@@ -135,88 +92,100 @@ impl Finder {
 
     /// How many samples a step lags the input.
     fn lag(&self) -> usize {
-        self.taps.len() + (self.smoothing.len() / 2 + self.peak_reach) * self.stride
+        self.envelope.lag() + self.peak_reach * self.envelope.stride
     }
 
     /// After this many more samples, every candidate so far has been returned.
     pub fn delay(&self) -> usize {
-        self.lag() + self.samples(R_REACH_S) + self.stride
+        self.lag() + self.samples(R_REACH_S) + self.envelope.stride
     }
 
     fn samples(&self, seconds: f64) -> usize {
         (seconds * self.fs).round() as usize
     }
 
-    pub fn push(&mut self, sample: f64) -> Option<Step> {
-        self.store(sample);
-        if !self.count.is_multiple_of(self.stride) {
-            return None;
+    /// Takes the next samples, and passes on each step that they complete.
+    pub fn push(&mut self, samples: &[f64], mut take: impl FnMut(Step)) {
+        let stride = self.envelope.stride;
+        let batches = samples.chunks(BATCH * stride);
+        // The end of a gap changes earlier samples, so the steps before it are taken first.
+        for run in batches.flat_map(|batch| batch.chunk_by(|a, b| is_present(*a) == is_present(*b)))
+        {
+            let steps = (self.count % stride + run.len()) / stride;
+            self.store(run);
+            if steps == 0 {
+                continue;
+            }
+            let newest = self.count % stride;
+            let signal = self.signal.before(newest);
+            self.heights.extend(
+                self.envelope
+                    .advance(Instructions::best(), signal, steps)
+                    .iter()
+                    .copied(),
+            );
+            for later in (0..steps).rev() {
+                self.step(later, newest + later * stride, &mut take);
+            }
         }
-        self.energy.push(self.band_energy());
-        let energies = self.energy.last(self.smoothing.len()).iter();
-        let smooth: f64 = energies.zip(&self.smoothing).map(|(e, w)| e * w).sum();
-        self.envelope.push(smooth.sqrt());
-
-        let time = self.count.checked_sub(self.lag() + 1)? as f64 / self.fs;
-        let around = self.envelope.last(self.envelope.len);
-        let height = around[self.peak_reach];
-        let (before, after) = around.split_at(self.peak_reach);
-        let is_peak = after.iter().all(|e| *e <= height) && before.iter().all(|e| *e < height);
-        Some(Step {
-            time,
-            envelope: self.present[self.signal.len - 1 - self.lag()].then_some(height),
-            candidate: is_peak.then(|| self.describe(time, height)).flatten(),
-        })
     }
 
-    fn store(&mut self, sample: f64) {
-        let held = self.signal.last(1)[0];
-        // The bound keeps squares finite.
-        let present = sample.abs() < 1e100;
+    /// Passes on the step that was complete `later` steps, or `age` samples, ago.
+    fn step(&self, later: usize, age: usize, take: &mut impl FnMut(Step)) {
+        let Some(index) = (self.count - age).checked_sub(self.lag() + 1) else {
+            return;
+        };
+        let time = index as f64 / self.fs;
+        let around = self.heights.window(2 * self.peak_reach + 1, later);
+        let (before, after) = around.split_at(self.peak_reach);
+        let height = after[0];
+        let is_peak = before
+            .iter()
+            .rev()
+            .zip(&after[1..])
+            .all(|(before, after)| (*before < height) & (*after <= height));
+        let candidate = if is_peak {
+            self.describe(age, time, height)
+        } else {
+            None
+        };
+        take(Step {
+            time,
+            envelope: self.present.window(1, age + self.lag())[0].then_some(height),
+            candidate: candidate.as_ref(),
+        });
+    }
+
+    /// The samples of `run` are all present or all missing.
+    fn store(&mut self, run: &[f64]) {
+        let (held, present) = (self.signal.window(1, 0)[0], is_present(run[0]));
         if !present {
-            self.missing = self.missing.saturating_add(1);
+            self.missing = self.missing.saturating_add(run.len());
         } else if self.missing as f64 > Detector::LONGEST_BRIDGE_S * self.fs {
-            (self.offset, self.missing) = (sample - held, 0);
+            (self.offset, self.missing) = (run[0] - held, 0);
         } else if self.missing > 0 {
-            self.bridge(sample - self.offset - held);
+            self.bridge(run[0] - self.offset - held);
         }
-        let bridged = if present { sample - self.offset } else { held };
-        self.signal.push(bridged);
-        self.present.pop_front();
-        self.present.push_back(present);
-        self.count += 1;
+        let offset = self.offset;
+        (self.signal).extend(
+            run.iter()
+                .map(|sample| if present { sample - offset } else { held }),
+        );
+        self.present.extend(run.iter().map(|_| present));
+        self.count += run.len();
     }
 
     /// Turns the held samples of a short gap into a line, before the filter's centre reaches them.
     fn bridge(&mut self, rise: f64) {
         let count = std::mem::take(&mut self.missing);
-        let held = self
-            .signal
-            .values
-            .iter_mut()
-            .rev()
-            .zip(self.present.iter_mut().rev());
-        for (step, (value, present)) in (1..=count).rev().zip(held) {
+        for (step, value) in (1..=count).zip(self.signal.last_mut(count)) {
             *value += rise * step as f64 / (count + 1) as f64;
-            *present = true;
         }
+        self.present.last_mut(count).fill(true);
     }
 
-    fn band_energy(&self) -> f64 {
-        let reach = self.taps.len();
-        let x = self.signal.last(2 * reach + 1);
-        let pairs = x[..reach].iter().rev().zip(&x[reach + 1..]);
-        let (mut even, mut odd) = (0.0, 0.0);
-        // Differences make a constant give exactly zero.
-        for ((before, after), taps) in pairs.zip(&self.taps) {
-            even += taps.0 * (before + after - 2.0 * x[reach]);
-            odd += taps.1 * (after - before);
-        }
-        even * even + odd * odd
-    }
-
-    fn describe(&self, time: f64, height: f64) -> Option<Candidate> {
-        let x = self.signal.last(self.signal.len);
+    fn describe(&self, age: usize, time: f64, height: f64) -> Option<Candidate> {
+        let x = self.signal.window(self.history, age);
         let centre = x.len() - 1 - self.lag();
         let (near, far) = (self.samples(R_REACH_S), self.samples(SHAPE_REACH_S));
         let blur = self.samples(0.005);
@@ -225,7 +194,7 @@ impl Finder {
             (around.iter().sum::<f64>() + x[i]) / (around.len() + 1) as f64
         };
         let around = &x[centre - far..=centre + far];
-        let baseline = median(around.iter().copied().step_by(self.stride))?;
+        let baseline = median(around.iter().copied().step_by(self.envelope.stride))?;
         let (mut top, mut bottom) = ((centre, f64::MIN), (centre, f64::MAX));
         for i in centre - near..=centre + near {
             let value = smooth(i);
@@ -253,7 +222,7 @@ impl Finder {
         } else {
             r
         };
-        if !self.present[r] {
+        if !self.present.window(self.history, age)[r] {
             return None;
         }
 
@@ -269,7 +238,7 @@ impl Finder {
         let slopes: [f64; SHAPE_POINTS - 1] = std::array::from_fn(|k| points[k + 1] - points[k]);
         let length = slopes.iter().map(|s| s * s).sum::<f64>().sqrt();
         (rise.min(drop) > 0.0).then(|| Candidate {
-            index: self.count + r - x.len(),
+            index: self.count - age + r - x.len(),
             time,
             height,
             sharpness: height / rise.max(drop),

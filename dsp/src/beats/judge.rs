@@ -4,7 +4,7 @@
 //! share is small where the rhythm lacks a beat, and large where it has no room for one.
 
 use super::candidates::{Candidate, Step};
-use super::robust::{median, quantile};
+use super::robust::{median, quantile, quantile_is_under};
 use std::collections::VecDeque;
 
 const LOOK_AHEAD_S: f64 = 2.0;
@@ -21,6 +21,8 @@ const T_WAVE_S: f64 = 0.42;
 const TALL_T_WAVE_S: f64 = 0.36;
 /// A peak from which the signal returns by less than this share is a step of the baseline.
 const STEP_RETURN: f64 = 0.1;
+/// No beat is lower than this share of the expected height.
+const LEAST_SHARE: f64 = 0.12;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Judge {
@@ -41,12 +43,17 @@ enum Fit {
 }
 
 impl Judge {
-    pub fn advance(&mut self, step: Step, beats: &mut Vec<usize>) {
+    #[inline]
+    pub fn advance(&mut self, step: Step<'_>, beats: &mut Vec<usize>) {
         let now = step.time;
-        self.envelope.extend(step.envelope.map(|e| (now, e)));
+        if let Some(envelope) = step.envelope {
+            self.envelope.push_back((now, envelope));
+        }
         let stale = |point: &mut (f64, f64)| point.0 < now - 2.0 * LOOK_AHEAD_S;
         self.envelope.pop_front_if(stale);
-        self.waiting.extend(step.candidate);
+        if let Some(candidate) = step.candidate {
+            self.waiting.push_back(*candidate);
+        }
         self.decide_until(now - LOOK_AHEAD_S, beats);
     }
 
@@ -65,20 +72,29 @@ impl Judge {
     }
 
     fn is_beat(&self, c: &Candidate) -> bool {
-        if c.return_share < STEP_RETURN || self.trails_last_beat(c) || self.leads_next_beat(c) {
+        if c.return_share < STEP_RETURN || self.trails_last_beat(c) {
             return false;
         }
         let level = self.level(c);
-        let (share, contrast) = match self.fit(c, level) {
+        // Most candidates are noise, and this spares comparing their shapes.
+        if c.height <= LEAST_SHARE * level {
+            return false;
+        }
+        let weight = self.weight(c);
+        if self.leads_next_beat(c, weight) {
+            return false;
+        }
+        let (share, contrast) = match self.fit(c, weight, level) {
             // In a fast rhythm the envelope has no time to fall, and only the shape tells.
             _ if c.height > 0.7 * level && self.twins(c) >= 3 => (0.4, 1.2),
             _ if self.beats.len() < SETTLED_BEATS => (0.3, 4.5),
             Fit::Intrudes => (0.4, 4.5),
             Fit::Open => (0.25, 2.2),
-            Fit::Fills => (0.12, 1.5),
+            Fit::Fills => (LEAST_SHARE, 1.5),
         };
-        let weight = self.weight(c);
-        weight > (share * level).hypot(contrast * self.floor())
+        // The weight must exceed the root of the squares of both demands.
+        let spare = (weight.powi(2) - (share * level).powi(2)).max(0.0).sqrt();
+        spare > 0.0 && self.floor_is_under(spare / contrast)
     }
 
     /// The height of `c`, lowered by as much as its shape is unlike those of recent beats.
@@ -95,10 +111,9 @@ impl Judge {
             .count()
     }
 
-    /// The envelope between beats.
-    fn floor(&self) -> f64 {
-        let mut envelope: Vec<f64> = self.envelope.iter().map(|point| point.1).collect();
-        quantile(&mut envelope, 0.25).unwrap_or(0.0)
+    /// Whether the envelope between beats is under `limit`.
+    fn floor_is_under(&self, limit: f64) -> bool {
+        quantile_is_under(self.envelope.iter().map(|point| point.1), 0.25, limit)
     }
 
     /// The height that a beat is expected to have.
@@ -118,13 +133,12 @@ impl Judge {
         level.map_or(ahead, |level| ahead.clamp(0.5 * level, level))
     }
 
-    fn fit(&self, c: &Candidate, level: f64) -> Fit {
+    fn fit(&self, c: &Candidate, weight: f64, level: f64) -> Fit {
         let pairs = self.beats.iter().zip(self.beats.iter().skip(1));
         let usual = median(pairs.map(|(a, b)| b.time - a.time));
         let (Some(usual), Some(last)) = (usual, self.beats.back()) else {
             return Fit::Open;
         };
-        let weight = self.weight(c);
         let rival = (0.6 * level).min(weight);
         let next = self
             .waiting
@@ -151,7 +165,7 @@ impl Judge {
         })
     }
 
-    fn leads_next_beat(&self, c: &Candidate) -> bool {
+    fn leads_next_beat(&self, c: &Candidate, weight: f64) -> bool {
         let near = |w: &&Candidate| w.time - c.time < P_WAVE_S;
         self.waiting.iter().take_while(near).any(|w| {
             let margin = if w.time - c.time < REFRACTORY_S {
@@ -159,7 +173,7 @@ impl Judge {
             } else {
                 1.6
             };
-            self.weight(w) > margin * self.weight(c)
+            self.weight(w) > margin * weight
         })
     }
 }

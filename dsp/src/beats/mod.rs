@@ -15,7 +15,9 @@
 //! ```
 
 mod candidates;
+mod envelope;
 mod judge;
+mod recent;
 pub(crate) mod robust;
 mod score;
 
@@ -58,11 +60,7 @@ impl Detector {
     /// indices counted from the first sample ever pushed.
     pub fn push(&mut self, samples: &[f64]) -> Vec<usize> {
         let mut beats = Vec::new();
-        for &sample in samples {
-            if let Some(step) = self.finder.push(sample) {
-                self.judge.advance(step, &mut beats);
-            }
-        }
+        (self.finder).push(samples, |step| self.judge.advance(step, &mut beats));
         beats
     }
 

@@ -83,7 +83,7 @@ fn patchwork(random: &mut fastrand::Rng, plateaus: bool) -> Vec<f64> {
 
 fn assert_paths_agree(signal: &[f64], settings: &Settings, seed: u64) {
     let plain = decompose(signal, settings);
-    for instructions in [Instructions::Portable, Instructions::best()] {
+    for instructions in Instructions::available() {
         let fast = Sifter::on(instructions, signal, settings).unwrap().finish();
         let case = format!(
             "seed {seed}, {} samples, {instructions:?}, {settings:?}",

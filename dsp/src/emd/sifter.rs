@@ -6,7 +6,7 @@ use super::sweep::{Change, Knots, MOST_SAMPLES, Sweeper};
 use super::{Decomposition, Settings, Stop};
 use crate::error::{Error, Result, check_finite, check_length};
 use crate::memory::zeros;
-use crate::simd::Instructions;
+use crate::simd::{Instructions, vectorised};
 
 /// Swings under this share of a signal's peak are rounding error, not oscillation.
 pub(super) const ROUNDING: f64 = 1e-13;
@@ -21,7 +21,11 @@ pub(super) fn check_signal(signal: &[f64]) -> Result<f64> {
         return Err(Error::setting("signal", reason));
     }
     // Magnitudes sort like their bits, with NaN on top, and integers vectorise.
-    let peak = f64::from_bits(signal.iter().fold(0, |peak, x| x.abs().to_bits().max(peak)));
+    let mut peak = 0;
+    vectorised!(Instructions::best(), |_simd| for x in signal {
+        peak = x.abs().to_bits().max(peak);
+    });
+    let peak = f64::from_bits(peak);
     if peak <= LARGEST_SAMPLE {
         return Ok(ROUNDING * peak);
     }

@@ -1,8 +1,10 @@
 //! Power spectral density by Welch's method.
 
 use crate::error::{Error, Result, check_finite, check_least, check_positive};
-use realfft::RealFftPlanner;
+use crate::simd::{Instructions, vectorised};
+use realfft::{RealFftPlanner, RealToComplex};
 use std::f64::consts::TAU;
+use std::sync::Arc;
 
 /// A one-sided power spectral density, from 0 Hz to half the sample rate.
 #[derive(Debug, Clone, PartialEq)]
@@ -24,45 +26,10 @@ impl Spectrum {
                 "it must hold at least 2 samples",
             ));
         }
-        let segment = segment.min(signal.len());
-        let hann = (0..segment).map(|n| 0.5 - 0.5 * (TAU * n as f64 / segment as f64).cos());
-        Self::averaged(signal, fs, &hann.collect::<Vec<_>>(), segment.div_ceil(2))
-    }
-
-    /// The spectrum of the whole signal at once, without a window.
-    pub fn periodogram(signal: &[f64], fs: f64) -> Result<Self> {
-        Self::averaged(signal, fs, &vec![1.0; signal.len()], 1)
-    }
-
-    fn averaged(signal: &[f64], fs: f64, window: &[f64], hop: usize) -> Result<Self> {
         check_positive("sample rate", fs)?;
         check_least("a spectrum", 2, signal.len())?;
         check_finite(signal)?;
-        let fft = RealFftPlanner::new().plan_fft_forward(window.len());
-        let (mut input, mut bins) = (fft.make_input_vec(), fft.make_output_vec());
-        let mut scratch = fft.make_scratch_vec();
-        let mut density = vec![0.0; bins.len()];
-        let segments = signal.windows(window.len()).step_by(hop);
-        let scale = 2.0 / (fs * segments.len() as f64 * window.iter().map(|w| w * w).sum::<f64>());
-        for segment in segments {
-            for ((windowed, x), w) in input.iter_mut().zip(segment).zip(window) {
-                *windowed = x * w;
-            }
-            fft.process_with_scratch(&mut input, &mut bins, &mut scratch)
-                .expect("the plan made the buffers");
-            for (sum, bin) in density.iter_mut().zip(&bins) {
-                *sum += scale * bin.norm_sqr();
-            }
-        }
-        // These bins have no twin at a negative frequency.
-        density[0] /= 2.0;
-        if window.len().is_multiple_of(2) {
-            density[window.len() / 2] /= 2.0;
-        }
-        Ok(Self {
-            resolution: fs / window.len() as f64,
-            density,
-        })
+        Ok(Averager::hann(segment.min(signal.len())).spectrum(signal, fs))
     }
 
     /// Each bin's frequency in Hz, with its density.
@@ -83,12 +50,6 @@ impl Spectrum {
         } else {
             0.0
         }
-    }
-
-    /// The frequency of the strongest bin, in Hz.
-    pub fn peak_frequency(&self) -> f64 {
-        let stronger = |best: (f64, f64), bin: (f64, f64)| if bin.1 > best.1 { bin } else { best };
-        self.bins().fold((0.0, 0.0), stronger).0
     }
 
     /// The lower and upper edge, in Hz, of the band that holds `share` of the power and leaves equal
@@ -114,5 +75,52 @@ impl Spectrum {
             missing -= density;
         }
         top
+    }
+}
+
+/// A window and its planned transform, which cost more than many segments.
+pub(super) struct Averager {
+    window: Vec<f64>,
+    fft: Arc<dyn RealToComplex<f64>>,
+}
+
+impl Averager {
+    pub fn hann(len: usize) -> Self {
+        let weight = |n: usize| 0.5 - 0.5 * (TAU * n as f64 / len as f64).cos();
+        Self {
+            window: (0..len).map(weight).collect(),
+            fft: RealFftPlanner::new().plan_fft_forward(len),
+        }
+    }
+
+    /// The mean over segments that overlap by half. `signal` holds at least one.
+    pub fn spectrum(&self, signal: &[f64], fs: f64) -> Spectrum {
+        let Self { window, fft } = self;
+        let (mut input, mut bins) = (fft.make_input_vec(), fft.make_output_vec());
+        let mut scratch = fft.make_scratch_vec();
+        let mut density = vec![0.0; bins.len()];
+        let segments = signal
+            .windows(window.len())
+            .step_by(window.len().div_ceil(2));
+        let scale = 2.0 / (fs * segments.len() as f64 * window.iter().map(|w| w * w).sum::<f64>());
+        vectorised!(Instructions::best(), |_simd| for segment in segments {
+            for ((windowed, x), w) in input.iter_mut().zip(segment).zip(window) {
+                *windowed = x * w;
+            }
+            fft.process_with_scratch(&mut input, &mut bins, &mut scratch)
+                .expect("the plan made the buffers");
+            for (sum, bin) in density.iter_mut().zip(&bins) {
+                *sum += scale * bin.norm_sqr();
+            }
+        });
+        // These bins have no twin at a negative frequency.
+        density[0] /= 2.0;
+        if window.len().is_multiple_of(2) {
+            density[window.len() / 2] /= 2.0;
+        }
+        Spectrum {
+            resolution: fs / window.len() as f64,
+            density,
+        }
     }
 }

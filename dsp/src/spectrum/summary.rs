@@ -1,12 +1,15 @@
 //! One row of Pérez's table.
 
-use super::Spectrum;
-use crate::error::{Result, check_finite, check_least, check_length};
-use crate::simd::{Instructions, Quad, Simd, vectorised, window};
+use super::power::{Averager, Spectrum};
+use crate::error::{Result, check_finite, check_least, check_length, check_positive};
+use crate::simd::{Instructions, LANES, Simd, Vector, vectorised, window};
 use std::f64::consts::PI;
+use std::sync::LazyLock;
 
 /// The length of Welch's segments: 0.02 Hz a bin at 360 Hz.
 const SEGMENT: usize = 16384;
+
+static WELCH: LazyLock<Averager> = LazyLock::new(|| Averager::hann(SEGMENT));
 
 /// The share of an IMF's power that may lie above the end of its spectrum.
 const ALIASED: f64 = 1e-3;
@@ -34,6 +37,7 @@ impl ImfSummary {
 
     /// Describes `imf`, a component of `signal` at `fs` Hz.
     pub fn new(signal: &[f64], imf: &[f64], fs: f64) -> Result<Self> {
+        check_positive("sample rate", fs)?;
         check_length("the IMF", signal.len(), imf.len())?;
         check_least("a spectrum", 2, imf.len())?;
         let sums = vectorised!(Instructions::best(), |simd| Sums::new(simd, signal, imf));
@@ -53,7 +57,9 @@ impl ImfSummary {
         let stride = ((PI / 2.0 / sine.asin()) as usize).min(imf.len() / (4 * SEGMENT));
         let spectrum = if stride > 1 {
             let thinned: Vec<f64> = imf.iter().step_by(stride).copied().collect();
-            Spectrum::welch(&thinned, fs / stride as f64, SEGMENT)?
+            WELCH.spectrum(&thinned, fs / stride as f64)
+        } else if imf.len() >= SEGMENT {
+            WELCH.spectrum(imf, fs)
         } else {
             Spectrum::welch(imf, fs, SEGMENT)?
         };
@@ -92,9 +98,9 @@ impl Sums {
     fn new<S: Simd>(simd: S, xs: &[f64], ys: &[f64]) -> Self {
         let origin = (simd.splat(xs[0]), simd.splat(ys[0]));
         let mut sums = [simd.splat(0.0); 6];
-        let whole = (ys.len() - 2) / 4 * 4;
-        for at in (0..whole).step_by(4) {
-            let near = window::<6, _>(ys, at);
+        let whole = (ys.len() - 2) / LANES * LANES;
+        for at in (0..whole).step_by(LANES) {
+            let near = window::<{ LANES + 2 }, _>(ys, at);
             let (y, next) = (simd.load(near, 0), simd.load(near, 1));
             let bend = (simd.load(near, 2) - next) - (next - y);
             let (x, y) = (simd.load(xs, at) - origin.0, y - origin.1);
@@ -107,7 +113,7 @@ impl Sums {
                 sums[5].add_product(bend, bend),
             ];
         }
-        let mut sums: [f64; 6] = sums.map(|sum| sum.lanes().iter().sum());
+        let mut sums: [f64; 6] = sums.map(Vector::sum);
         for (x, y) in xs[whole..].iter().zip(&ys[whole..]) {
             let (x, y) = (x - xs[0], y - ys[0]);
             for (sum, term) in sums.iter_mut().zip([x, y, x * x, x * y, y * y]) {

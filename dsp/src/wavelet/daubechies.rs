@@ -159,12 +159,6 @@ impl Wavelet {
             .map(|(tap, sign)| tap * sign)
             .collect()
     }
-
-    /// The deepest level at which some coefficient of `len` samples is free of edge effects.
-    /// Deeper transforms are allowed, and still reconstruct exactly.
-    pub fn max_level(self, len: usize) -> usize {
-        (len / (self.taps() - 1)).checked_ilog2().unwrap_or(0) as usize
-    }
 }
 
 fn unknown(name: &str) -> Error {

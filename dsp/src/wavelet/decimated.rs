@@ -2,12 +2,8 @@
 //! the plain way.
 
 use super::{Mode, Wavelet};
-use crate::memory::room;
-use crate::simd::{Instructions, Quad, Simd, vectorised};
-
-/// Coefficients of each band in one step: enough sums in flight to keep the multipliers busy.
-const ANALYSED: usize = 8;
-const SYNTHESISED: usize = 16;
+use crate::memory::{append, room};
+use crate::simd::{Instructions, LANES, Simd, Vector, vectorised, window};
 
 /// A store waits for its cache line, so results are prefetched this many values ahead.
 const AHEAD: usize = 128;
@@ -78,31 +74,37 @@ fn split<S: Simd, const ORDER: usize>(
     let mut taps = [[simd.splat(0.0); 2]; ORDER];
     for (j, taps) in taps.iter_mut().enumerate() {
         *taps = [
-            simd.load_pair(&filters[0], 2 * j),
-            simd.load_pair(&filters[1], 2 * j),
+            simd.join([window(&filters[0], 2 * j); 4]),
+            simd.join([window(&filters[1], 2 * j); 4]),
         ];
     }
-    for samples in signal
-        .windows(2 * (ANALYSED + ORDER - 1))
-        .step_by(2 * ANALYSED)
-    {
-        prepare(simd, &bands[0], ANALYSED);
-        prepare(simd, &bands[1], ANALYSED);
-        let mut sums = [[simd.splat(0.0); 2]; ANALYSED / 2];
-        for (j, taps) in taps.iter().enumerate() {
-            for (quad, sums) in sums.iter_mut().enumerate() {
-                let x = simd.load(samples, 2 * j + 4 * quad);
-                *sums = [
-                    sums[0].add_product(taps[0], x),
-                    sums[1].add_product(taps[1], x),
-                ];
+    let steps = signal.len().saturating_sub(2 * (ORDER - 1)) / (2 * LANES);
+    let ends = bands.each_ref().map(|band| band.as_ptr_range().end);
+    append(
+        bands.each_mut(),
+        steps,
+        #[inline(always)]
+        |step| {
+            let samples = &signal[2 * LANES * step..][..2 * (LANES + ORDER - 1)];
+            simd.prefetch(ends[0].wrapping_add(LANES * step + AHEAD));
+            simd.prefetch(ends[1].wrapping_add(LANES * step + AHEAD));
+            let mut sums = [[simd.splat(0.0); 2]; 2];
+            for (j, taps) in taps.iter().enumerate() {
+                for (half, sums) in sums.iter_mut().enumerate() {
+                    let x = simd.load(samples, 2 * j + LANES * half);
+                    *sums = [
+                        sums[0].add_product(taps[0], x),
+                        sums[1].add_product(taps[1], x),
+                    ];
+                }
             }
-        }
-        for (side, band) in bands.iter_mut().enumerate() {
-            let [a, b, c, d] = [sums[0][side], sums[1][side], sums[2][side], sums[3][side]];
-            band.extend_from_slice([a.pair_sums(b).lanes(), c.pair_sums(d).lanes()].as_flattened());
-        }
-    }
+            let [first, second] = sums;
+            [
+                first[0].pair_sums(second[0]).lanes(),
+                first[1].pair_sums(second[1]).lanes(),
+            ]
+        },
+    );
 }
 
 /// Joins an approximation and a detail into `len` samples.
@@ -130,7 +132,7 @@ pub fn synthesise(
     };
     let mut signal = room(len);
     signal.extend((0..first.min(len)).map(sample));
-    let steps = pairs / SYNTHESISED;
+    let steps = pairs / LANES;
     vectorised!(instructions, |simd| for_order!(
         wavelet,
         join(simd, bands, &filters, steps, &mut signal)
@@ -139,7 +141,7 @@ pub fn synthesise(
     signal
 }
 
-/// A vector holds two even samples and the two odd ones after them.
+/// One vector sums even samples, and another the odd ones after them.
 #[inline(always)]
 fn join<S: Simd, const ORDER: usize>(
     simd: S,
@@ -148,36 +150,37 @@ fn join<S: Simd, const ORDER: usize>(
     steps: usize,
     signal: &mut Vec<f64>,
 ) {
-    let mut taps = [[simd.splat(0.0); ORDER]; 2];
+    let mut taps = [[[simd.splat(0.0); 2]; ORDER]; 2];
     for (taps, filter) in taps.iter_mut().zip(filters) {
         for (taps, &[odd, even]) in taps.iter_mut().zip(filter.as_chunks().0) {
-            *taps = simd.quad([even, even, odd, odd]);
+            *taps = [simd.splat(even), simd.splat(odd)];
         }
     }
-    for step in 0..steps {
-        prepare(simd, signal, 2 * SYNTHESISED);
-        let mut sums = [simd.splat(0.0); SYNTHESISED / 2];
-        for (band, taps) in bands.iter().zip(&taps) {
-            let band = &band[SYNTHESISED * step..][..SYNTHESISED + ORDER - 1];
-            for (j, &taps) in taps.iter().enumerate() {
-                for (pair, sum) in sums.iter_mut().enumerate() {
-                    *sum = sum.add_product(taps, simd.load_pair(band, j + 2 * pair));
+    let end = signal.as_ptr_range().end;
+    append(
+        [signal],
+        steps,
+        #[inline(always)]
+        |step| {
+            let bands = bands.map(|band| &band[LANES * step..][..LANES + ORDER - 1]);
+            simd.prefetch(end.wrapping_add(2 * LANES * step + AHEAD));
+            simd.prefetch(end.wrapping_add(2 * LANES * step + AHEAD + LANES));
+            let mut sums = [[simd.splat(0.0); 2]; 2];
+            for j in 0..ORDER {
+                for ((band, taps), sums) in bands.iter().zip(&taps).zip(&mut sums) {
+                    let c = simd.load(band, j);
+                    *sums = [
+                        sums[0].add_product(taps[j][0], c),
+                        sums[1].add_product(taps[j][1], c),
+                    ];
                 }
             }
-        }
-        let mut samples = [[0.0; 4]; SYNTHESISED / 2];
-        for (samples, sum) in samples.iter_mut().zip(sums) {
-            *samples = sum.swap_middle().lanes();
-        }
-        signal.extend_from_slice(samples.as_flattened());
-    }
-}
-
-/// Gets ready to append `count` values. Appending saves clearing the memory first, which would cost
-/// a third of the time.
-#[inline(always)]
-fn prepare<S: Simd>(simd: S, values: &[f64], count: usize) {
-    for line in (0..count).step_by(8) {
-        simd.prefetch(values, values.len() + AHEAD + line);
-    }
+            let [low, high] = sums;
+            let [first, second] = (low[0] + high[0]).interleave(low[1] + high[1]);
+            let mut samples = [0.0; 2 * LANES];
+            first.store(&mut samples, 0);
+            second.store(&mut samples, LANES);
+            [samples]
+        },
+    );
 }

@@ -62,7 +62,7 @@ fn the_vector_path_equals_the_definition() {
             // Bands that no signal gave, as after thresholding.
             let changed: Vec<f64> = high.iter().map(|_| random.f64()).collect();
             let joined = synthesise(&low, &changed, wavelet, mode, len);
-            for instructions in [Instructions::Portable, Instructions::best()] {
+            for instructions in Instructions::available() {
                 let case = format!("{wavelet}, {mode:?}, {len} samples, {instructions:?}");
                 let fast = decimated::analyse(instructions, &signal, wavelet, mode);
                 assert!(close(&fast.0, &low) && close(&fast.1, &high), "{case}");

@@ -6,7 +6,7 @@ use std::ops::Range;
 
 /// How many knots beyond a tile take part in its splines: 32 of each envelope. Whatever the spacing,
 /// a knot's pull falls by about 2 − √3 from knot to knot, which makes 5e-19 here.
-const HALO: usize = 64;
+pub(super) const HALO: usize = 64;
 
 /// Maxima and minima in turn, by rising position.
 #[derive(Default)]

@@ -6,17 +6,14 @@
 
 use super::super::spline::{Interpolant, slopes};
 use super::Knots;
-use crate::simd::{Quad, Simd, window};
+use super::natural::Solver;
+use super::walk::Walk;
+use crate::memory::Aligned;
+use crate::simd::{LANES, Simd, Vector, window};
 use std::ops::Range;
 
-/// How many samples are evaluated at a time.
-pub const STRIP: usize = 1024;
-
-/// How far a vector may run past the end of a list or strip.
-const SLACK: usize = 16;
-
-/// Rows of elimination between two rescalings. Each row shrinks a determinant by 2^-30 at worst.
-const ROWS_PER_SCALING: usize = 32;
+/// How far a vector may run past the end of a list.
+const SLACK: usize = 2 * LANES;
 
 #[derive(Default)]
 pub struct EnvelopeSum {
@@ -24,22 +21,20 @@ pub struct EnvelopeSum {
     positions: Vec<i32>,
     values: Vec<f64>,
     /// `positions` as floats.
-    places: Vec<f64>,
-    inverse_widths: Vec<f64>,
-    secants: Vec<f64>,
-    couplings: Vec<f64>,
-    slopes: Vec<f64>,
-    /// The sum from each knot on, by rising power of the distance from it.
-    cubics: [Vec<f64>; 4],
-    /// The knot at or before the next strip.
+    places: Aligned,
+    inverse_widths: Aligned,
+    secants: Aligned,
+    slopes: Aligned,
+    solver: Solver,
+    /// Entry `k` is the sum from knot `k + 1` on, by rising power of the distance from that knot.
+    cubics: [Aligned; 4],
+    changes: Vec<u8>,
+    /// The cubic of the tile's first sample.
     cursor: usize,
-    /// Whether few pieces are over 8 samples long.
-    dense: bool,
-    strip: Vec<f64>,
 }
 
 impl EnvelopeSum {
-    /// Prepares the strips of `span`.
+    /// The sum over `span`.
     #[inline(always)]
     pub fn fit<S: Simd>(
         &mut self,
@@ -47,17 +42,31 @@ impl EnvelopeSum {
         knots: &Knots,
         span: Range<usize>,
         interpolant: Interpolant,
-    ) {
-        self.load(knots, span);
+    ) -> Walk<'_> {
+        self.load(knots, span.clone());
         for (place, &position) in self.places.iter_mut().zip(&self.positions) {
             *place = position.into();
         }
         self.find_secants(simd);
         match interpolant {
-            Interpolant::Cubic => self.solve_natural(simd),
+            Interpolant::Cubic => {
+                let pieces = [&*self.inverse_widths, &*self.secants];
+                (self.solver).solve(simd, self.count, pieces, &mut self.slopes);
+            }
             _ => self.find_local_slopes(interpolant),
         }
         self.add_pieces(simd);
+        // The last piece runs on to the last sample, even if a knot lies just there.
+        self.positions[self.count - 2] = i32::MAX;
+        let [constants, linears, squares, cubes] = &self.cubics;
+        let origins = &self.places[1..][..self.count + LANES];
+        Walk {
+            starts: &self.positions[1..],
+            terms: [origins, constants, linears, squares, cubes],
+            changes: self.changes.as_chunks().0,
+            first: span.start,
+            cursor: self.cursor,
+        }
     }
 
     fn load(&mut self, knots: &Knots, span: Range<usize>) {
@@ -69,83 +78,39 @@ impl EnvelopeSum {
             &mut self.places,
             &mut self.inverse_widths,
             &mut self.secants,
-            &mut self.couplings,
             &mut self.slopes,
         ];
         for list in lists.into_iter().chain(&mut self.cubics) {
-            list.resize(room.max(list.len()), 0.0);
+            list.at_least(room);
         }
-        self.strip.resize(STRIP + SLACK, 0.0);
+
         let inner = &self.positions[2..self.count - 2];
-        self.cursor = 1 + inner.partition_point(|&position| position <= span.start as i32);
-        self.dense = span.len() < 4 * self.count;
+        let up_to = |sample: usize| inner.partition_point(|&position| position <= sample as i32);
+        self.cursor = up_to(span.start);
+        self.changes.clear();
+        self.changes.resize(span.len().next_multiple_of(LANES), 0);
+        let changes = self.changes.as_mut_slice();
+        for &position in &inner[self.cursor..up_to(span.end)] {
+            changes[position as usize - span.start - 1] = 1;
+        }
     }
 
     #[inline(always)]
     fn find_secants<S: Simd>(&mut self, simd: S) {
-        let pieces = self.count - 2;
-        let results = (self.inverse_widths.as_chunks_mut::<4>().0.iter_mut())
-            .zip(self.secants.as_chunks_mut::<4>().0);
-        for (k, (inverse_width, secant)) in (0..pieces).step_by(4).zip(results) {
-            let (places, values) = (
-                window::<6, _>(&self.places, k),
-                window::<6, _>(&self.values, k),
-            );
+        let (pieces, places) = (self.count - 2, &*self.places);
+        let results =
+            (self.inverse_widths.as_chunks_mut().0.iter_mut()).zip(self.secants.as_chunks_mut().0);
+        for (k, (inverse_width, secant)) in (0..pieces).step_by(LANES).zip(results) {
+            let places = window::<{ LANES + 2 }, _>(places, k);
+            let values = window::<{ LANES + 2 }, _>(&self.values, k);
             let inverse = simd.splat(1.0) / (simd.load(places, 2) - simd.load(places, 0));
             *inverse_width = inverse.lanes();
             *secant = ((simd.load(values, 2) - simd.load(values, 0)) * inverse).lanes();
         }
-        // A piece of inverse width zero is the natural end. If one envelope has a knot less, a
-        // piece beyond that keeps its spare row solvable.
-        self.inverse_widths[pieces..][..3].copy_from_slice(&[0.0, 0.0, 1.0]);
-        self.secants[pieces..][..3].fill(0.0);
-    }
-
-    /// The rows of the plain `natural_slopes`, for both envelopes. Each pivot is the ratio of two
-    /// leading determinants, whose recurrence does not have to wait for a division.
-    #[inline(always)]
-    fn solve_natural<S: Simd>(&mut self, simd: S) {
-        let rows = self.count.next_multiple_of(2);
-        let (widths, secants) = (&self.inverse_widths[..rows], &self.secants[..rows]);
-        let (slopes, couplings) = (&mut self.slopes[..rows], &mut self.couplings[..rows]);
-        let [zero, one, three] = [simd.splat(0.0), simd.splat(1.0), simd.splat(3.0)];
-        let (mut a, mut pull_before, mut slope, mut inverse_pivot) = (zero, zero, zero, zero);
-        let block = 2 * ROWS_PER_SCALING;
-        let inputs = widths.chunks(block).zip(secants.chunks(block));
-        for ((widths, secants), (slopes, couplings)) in
-            inputs.zip(slopes.chunks_mut(block).zip(couplings.chunks_mut(block)))
-        {
-            let (mut determinant, mut before) = (one, inverse_pivot);
-            let inputs = widths.chunks_exact(2).zip(secants.chunks_exact(2));
-            for ((width, secant), (slopes, couplings)) in inputs.zip(
-                slopes
-                    .chunks_exact_mut(2)
-                    .zip(couplings.chunks_exact_mut(2)),
-            ) {
-                let b = simd.load_pair(width, 0);
-                let pull = three * b * simd.load_pair(secant, 0);
-                let half_diagonal = a + b;
-                let next =
-                    (zero - a * a * before).add_product(half_diagonal + half_diagonal, determinant);
-                inverse_pivot = determinant / next;
-                slope =
-                    ((pull_before + pull) * inverse_pivot).sub_product(a * inverse_pivot, slope);
-                slope.store_pair(slopes, 0);
-                (b * inverse_pivot).store_pair(couplings, 0);
-                (a, pull_before, before, determinant) = (b, pull, determinant, next);
-            }
-        }
-        slope = zero;
-        for (slopes, couplings) in slopes
-            .chunks_exact_mut(2)
-            .zip(couplings.chunks_exact(2))
-            .rev()
-        {
-            slope = simd
-                .load_pair(slopes, 0)
-                .sub_product(simd.load_pair(couplings, 0), slope);
-            slope.store_pair(slopes, 0);
-        }
+        // A piece of inverse width zero is the natural end. Those beyond keep spare rows solvable.
+        self.inverse_widths[pieces..][..2].fill(0.0);
+        self.inverse_widths[self.count..][..LANES].fill(1.0);
+        self.secants[pieces..][..2 + LANES].fill(0.0);
     }
 
     fn find_local_slopes(&mut self, interpolant: Interpolant) {
@@ -163,17 +128,19 @@ impl EnvelopeSum {
     /// Adds each piece to the one before it, which belongs to the other envelope.
     #[inline(always)]
     fn add_pieces<S: Simd>(&mut self, simd: S) {
-        let [constants, linears, squares, cubes] = &mut self.cubics;
-        for k in (self.cursor..self.count - 2).step_by(4) {
-            let (places, values) = (
-                window::<5, _>(&self.places, k - 1),
-                window::<5, _>(&self.values, k - 1),
-            );
-            let lists = (
-                window(&self.inverse_widths, k - 1),
-                window(&self.secants, k - 1),
-                window(&self.slopes, k - 1),
-            );
+        let room = self.count + SLACK;
+        let (places, values) = (&self.places[..room], &self.values[..room]);
+        let (inverse_widths, secants) = (&self.inverse_widths[..room], &self.secants[..room]);
+        let slopes = &self.slopes[..room];
+        let [constants, linears, squares, cubes] =
+            self.cubics.each_mut().map(|list| &mut list[..room]);
+        for k in (self.cursor / LANES * LANES..self.count - 3).step_by(LANES) {
+            let (places, values): (&Near, &Near) = (window(places, k), window(values, k));
+            let lists = [
+                window(inverse_widths, k),
+                window(secants, k),
+                window(slopes, k),
+            ];
             let ([slope, square, cube], own) = (piece(simd, lists, 0), piece(simd, lists, 1));
             // Horner's scheme moves the earlier piece's origin to this knot.
             let shift = simd.load(places, 1) - simd.load(places, 0);
@@ -186,69 +153,19 @@ impl EnvelopeSum {
             (twice.add_product(shift, cube) + own[1]).store(squares, k);
             (cube + own[2]).store(cubes, k);
         }
-        // The last piece runs on to the last sample, even if a knot lies just there.
-        self.positions[self.count - 2] = i32::MAX;
-    }
-
-    /// The sum over `span`, which follows the span before and is at most [`STRIP`] long.
-    #[inline(always)]
-    pub fn next_strip<S: Simd>(&mut self, simd: S, span: Range<usize>) -> &[f64] {
-        if self.dense {
-            self.evaluate::<S, 8>(simd, span.start as i32, span.len());
-        } else {
-            self.evaluate::<S, 16>(simd, span.start as i32, span.len());
-        }
-        &self.strip[..span.len()]
-    }
-
-    #[inline(always)]
-    fn evaluate<S: Simd, const RUN: usize>(&mut self, simd: S, start: i32, len: usize) {
-        let pieces = self.cursor..self.count - 2;
-        let ends = &self.positions[pieces.start + 1..][..pieces.len()];
-        let [constants, linears, squares, cubes] = &self.cubics;
-        let cubics = (constants[pieces.clone()]
-            .iter()
-            .zip(&linears[pieces.clone()]))
-        .zip(squares[pieces.clone()].iter().zip(&cubes[pieces]));
-        let strip = &mut self.strip[..STRIP + SLACK];
-        let steps = simd.quad([0.0, 1.0, 2.0, 3.0]);
-        let mut distance = steps + simd.splat(f64::from(start) - self.places[self.cursor]);
-        let (mut at, mut passed) = (0, 0);
-        for (((&constant, &linear), (&square, &cube)), &end) in cubics.zip(ends) {
-            let end = (end - start) as usize;
-            // Each piece writes whole runs, and the next one overwrites the excess.
-            loop {
-                let run = &mut strip[at..at + RUN];
-                for quad in (0..RUN).step_by(4) {
-                    let t = distance + simd.splat(quad as f64);
-                    let inner = simd.splat(square).add_product(t, simd.splat(cube));
-                    simd.splat(constant)
-                        .add_product(t, simd.splat(linear).add_product(t, inner))
-                        .store(run, quad);
-                }
-                at += RUN;
-                if at >= end.min(len) {
-                    break;
-                }
-                distance = distance + simd.splat(RUN as f64);
-            }
-            if end > len {
-                break;
-            }
-            (at, distance, passed) = (end, steps, passed + 1);
-        }
-        self.cursor += passed;
     }
 }
 
-/// The linear, square and cubic coefficient of four pieces, from their inverse widths, secants and
-/// end slopes.
+/// The entries of a list that one vector of cubics depends on.
+type Near = [f64; LANES + 3];
+
+/// The linear, square and cubic coefficient of the pieces from `at` on.
 #[inline(always)]
 fn piece<S: Simd>(
     simd: S,
-    (inverse_widths, secants, slopes): (&[f64; 5], &[f64; 5], &[f64; 7]),
+    [inverse_widths, secants, slopes]: [&Near; 3],
     at: usize,
-) -> [S::Quad; 3] {
+) -> [S::Vector; 3] {
     let (inverse, secant) = (simd.load(inverse_widths, at), simd.load(secants, at));
     let (start, end) = (simd.load(slopes, at), simd.load(slopes, at + 2));
     let lag = secant - start;

@@ -6,20 +6,25 @@
 
 mod knots;
 mod mean;
+mod natural;
 mod scan;
+mod walk;
 
 pub use knots::Knots;
 
 use super::Interpolant;
 use super::settings::Sift;
-use crate::simd::{Instructions, Quad, Simd, vectorised};
-use mean::{EnvelopeSum, STRIP};
+use crate::simd::{Instructions, Simd, vectorised};
+use mean::EnvelopeSum;
 use rayon::prelude::*;
 use scan::Scan;
 use std::cell::RefCell;
 
 /// Positions are `i32`, and a mirrored knot lies up to one length beyond the end.
 pub const MOST_SAMPLES: usize = 1 << 30;
+
+/// How many samples are changed before they are scanned.
+const STRIP: usize = 1024;
 
 /// A tile is sized to hold about this many knots: its halo then costs little, and its splines
 /// stay in the second-level cache.
@@ -129,32 +134,43 @@ impl Tile<'_> {
         envelopes: &mut EnvelopeSum,
     ) -> Sift {
         let len = self.samples.len();
-        if let Change::Sift { interpolant, .. } = change {
-            envelopes.fit(simd, knots, self.start..self.start + len, interpolant);
-        }
+        let mut walk = match change {
+            Change::Sift { interpolant, .. } => {
+                Some(envelopes.fit(simd, knots, self.start..self.start + len, interpolant))
+            }
+            _ => None,
+        };
         let mut sift = Sift::default();
         for from in (0..len).step_by(STRIP) {
             let to = len.min(from + STRIP);
             let strip = &mut self.samples[from..to];
             let span = self.start + from..self.start + to;
+            let mut read = strip.as_ptr();
             match change {
-                Change::Keep => {}
-                Change::Copy(source) => strip.copy_from_slice(&source[span]),
+                Change::Keep | Change::Sift { source: None, .. } => {}
+                Change::Copy(source)
+                | Change::Sift {
+                    source: Some(source),
+                    ..
+                } => {
+                    read = source[span.clone()].as_ptr();
+                    strip.copy_from_slice(&source[span]);
+                }
                 Change::Subtract(other) => {
                     for (x, other) in strip.iter_mut().zip(&other[span]) {
                         *x -= other;
                     }
                 }
-                Change::Sift {
-                    source, measured, ..
-                } => {
-                    let source = source.map(|source| &source[span.clone()]);
-                    let sum = envelopes.next_strip(simd, span);
-                    if measured {
-                        sift.energy += energy(simd, source.unwrap_or(strip));
-                        sift.removed += 0.25 * energy(simd, sum);
-                    }
-                    subtract_half(strip, source, sum);
+            }
+            if let Some(walk) = &mut walk {
+                let wanted = read.wrapping_add(STRIP);
+                if let Change::Sift { measured: true, .. } = change {
+                    sift = total([
+                        sift,
+                        walk.subtract_mean::<S, true>(simd, strip, from, wanted),
+                    ]);
+                } else {
+                    walk.subtract_mean::<S, false>(simd, strip, from, wanted);
                 }
             }
             if let Some(scan) = &mut self.scan {
@@ -162,35 +178,8 @@ impl Tile<'_> {
             }
         }
         if let Some(scan) = self.scan {
-            scan.finish(self.samples, self.start);
+            scan.finish(simd, self.samples, self.start);
         }
         sift
     }
-}
-
-#[inline(always)]
-fn subtract_half(strip: &mut [f64], source: Option<&[f64]>, sum: &[f64]) {
-    if let Some(source) = source {
-        for ((x, source), sum) in strip.iter_mut().zip(source).zip(sum) {
-            *x = source - 0.5 * sum;
-        }
-    } else {
-        for (x, sum) in strip.iter_mut().zip(sum) {
-            *x -= 0.5 * sum;
-        }
-    }
-}
-
-#[inline(always)]
-fn energy<S: Simd>(simd: S, values: &[f64]) -> f64 {
-    let (groups, rest) = values.as_chunks::<16>();
-    let mut sums = [simd.splat(0.0); 4];
-    for group in groups {
-        for (index, sum) in sums.iter_mut().enumerate() {
-            let quad = simd.load(group, 4 * index);
-            *sum = sum.add_product(quad, quad);
-        }
-    }
-    let lanes = (sums[0] + sums[1] + sums[2] + sums[3]).lanes();
-    lanes.into_iter().chain(rest.iter().map(|x| x * x)).sum()
 }

@@ -1,7 +1,6 @@
 //! Finding the extrema of one tile, 64 samples at a time and without a branch on their values.
 
-use super::mean::STRIP;
-use crate::simd::{Quad, Simd, window};
+use crate::simd::{LANES, Portable, Simd, Vector, window};
 
 /// A change from sample `index` to the next.
 #[derive(Debug, Clone, Copy)]
@@ -54,6 +53,7 @@ impl Scan {
         &self.values[..self.len]
     }
 
+    #[inline(always)]
     fn reserve(&mut self, more: usize) {
         if self.positions.len() < self.len + more {
             self.positions.resize(self.len + more, 0);
@@ -71,82 +71,82 @@ impl Scan {
     /// Goes on through the whole words of `samples`, the finished part of a tile at `start`.
     #[inline(always)]
     pub fn advance<S: Simd>(&mut self, simd: S, samples: &[f64], start: usize) {
-        while self.done + WORD < samples.len() {
-            let word: &[f64; WORD + 1] = window(samples, self.done);
-            let index = start + self.done;
-            // Memory would idle during this arithmetic, so it brings the next strip meanwhile.
-            for line in (0..WORD).step_by(8) {
-                simd.prefetch(word, STRIP + line);
-            }
-            let (mut rising, mut flat) = (0, false);
-            for part in (0..WORD).step_by(16) {
-                let mut drops = [simd.splat(0.0); 4];
-                for (quad, drop) in drops.iter_mut().enumerate() {
-                    *drop = simd.load(word, part + 4 * quad) - simd.load(word, part + 4 * quad + 1);
-                }
-                let (negative, zero) = Quad::signs(drops);
-                rising |= u64::from(negative) << part;
-                flat |= zero;
-            }
-            match self.last {
-                Some(last) if !flat && last.index + 1 == index => {
-                    self.take_turns(rising ^ (rising << 1 | u64::from(last.rising)), word, index);
-                    self.last = Some(Step {
-                        index: index + WORD - 1,
-                        rising: rising >> 63 == 1,
-                    });
-                }
-                _ => self.step_through(word, index),
-            }
-            self.done += WORD;
+        let (known, mut done) = (self.len, self.done);
+        while done + WORD < samples.len() {
+            self.take(simd, window(samples, done), start + done);
+            done += WORD;
+        }
+        self.done = done;
+        self.look_up(known, samples, start);
+    }
+
+    /// Looks at what is left after the last whole word. A plateau fills it up, and adds no extremum.
+    #[inline(always)]
+    pub fn finish<S: Simd>(&mut self, simd: S, samples: &[f64], start: usize) {
+        let (known, rest) = (self.len, &samples[self.done..]);
+        let mut word = [samples[samples.len() - 1]; WORD + 1];
+        word[..rest.len()].copy_from_slice(rest);
+        self.take(simd, &word, start + self.done);
+        self.look_up(known, samples, start);
+    }
+
+    /// Adds the values of the extrema after the `known` ones.
+    fn look_up(&mut self, known: usize, samples: &[f64], start: usize) {
+        let positions = &self.positions[known..self.len];
+        for (value, &position) in self.values[known..].iter_mut().zip(positions) {
+            *value = samples[position as usize - start];
         }
     }
 
-    /// Looks at what is left after the last whole word.
-    pub fn finish(&mut self, samples: &[f64], start: usize) {
-        self.step_through(&samples[self.done..], start + self.done);
-    }
-
-    /// Each bit of `turns` marks an extremum in `word`.
+    /// Lists the positions of the extrema that the steps of `word`, from `index` on, reveal.
     #[inline(always)]
-    fn take_turns(&mut self, mut turns: u64, word: &[f64; WORD + 1], index: usize) {
-        if turns == 0 {
+    fn take<S: Simd>(&mut self, simd: S, word: &[f64; WORD + 1], index: usize) {
+        let (mut rising, mut equal) = (0, 0);
+        for at in (0..WORD).step_by(LANES) {
+            let (from, to) = (simd.load(word, at), simd.load(word, at + 1));
+            rising |= u64::from(from.less(to)) << at;
+            equal |= from.equal(to);
+        }
+        let flat = if equal == 0 { 0 } else { flat_steps(word) };
+        let moving = !flat;
+        if moving == 0 {
             return;
         }
-        self.reserve(WORD);
-        let positions = self.positions[self.len..][..WORD].as_chunks_mut::<4>().0;
-        let values = self.values[self.len..][..WORD].as_chunks_mut::<4>().0;
-        self.len += turns.count_ones() as usize;
-        // Four at a time, past the last, since the end of this loop is hard to predict.
-        for (positions, values) in positions.iter_mut().zip(values) {
-            for (position, value) in positions.iter_mut().zip(values) {
-                let bit = turns.trailing_zeros() as usize;
-                (*position, *value) = ((index + bit) as i32, word[bit]);
-                turns &= turns.wrapping_sub(1);
-            }
-            if turns == 0 {
-                break;
-            }
-        }
-    }
+        let step = |bit: u32| Step {
+            index: index + bit as usize,
+            rising: rising >> bit & 1 == 1,
+        };
+        let before = match self.last.replace(step(moving.ilog2())) {
+            Some(last) => last,
+            None => *self.first.insert(step(moving.trailing_zeros())),
+        };
+        // The carries of this sum take each rise across the plateau that follows it.
+        let after_rise = flat.wrapping_add(rising << 1 | u64::from(before.rising));
+        let turns = (after_rise ^ rising) & moving;
 
-    /// The plain way, for plateaus and the ends of the tile.
-    fn step_through(&mut self, samples: &[f64], index: usize) {
-        self.reserve(samples.len());
-        let (mut len, mut last) = (self.len, self.last);
-        for (pair, index) in samples.windows(2).zip(index..) {
-            let Some(step) = Step::between(index, pair[0], pair[1]) else {
-                continue;
-            };
-            match last.replace(step) {
-                None => self.first = Some(step),
-                Some(before) => {
-                    let turn = before.turn(step);
-                    (self.positions[len], self.values[len]) = (turn.unwrap_or(0) as i32, pair[0]);
-                    len += usize::from(turn.is_some());
-                }
+        self.reserve(WORD);
+        let list = self.positions[self.len..].first_chunk_mut();
+        let (list, count) = (list.expect("room was made"), turns.count_ones() as usize);
+        if count <= 4 {
+            Portable.list_bits(turns, index as i32, list);
+        } else {
+            simd.list_bits(turns, index as i32, list);
+        }
+        self.len += count;
+        if flat != 0 || before.index + 1 < index {
+            for position in &mut list[..count] {
+                let earlier = moving & ((1 << (*position as usize - index)) - 1);
+                let plateau = earlier.checked_ilog2().map_or(before, step).index + 1;
+                *position = ((plateau + *position as usize) / 2) as i32;
             }
         }
-        (self.len, self.last) = (len, last);
     }
+}
+
+/// Plateaus are common in a converter's output, but hardly survive a sift.
+#[cold]
+fn flat_steps(word: &[f64; WORD + 1]) -> u64 {
+    (0..WORD).fold(0, |flat, at| {
+        flat | u64::from(word[at] == word[at + 1]) << at
+    })
 }
