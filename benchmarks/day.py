@@ -36,22 +36,20 @@ def denoise(bench: Bench, record: Path, method: str, repeats: int) -> Usage:
 
 def neurokit_seconds(record: Path) -> float:
     signal = wfdb.rdrecord(str(record), channels=[0]).p_signal[:, 0]
-    return cpu_seconds(
-        lambda: neurokit2.ecg_peaks(neurokit2.ecg_clean(signal, FS), FS),
-        repeats=2,
-    )
+    return cpu_seconds(lambda: neurokit2.ecg_peaks(neurokit2.ecg_clean(signal, FS), FS), repeats=2)
 
 
 def measure(bench: Bench) -> Iterator[Row]:
-    day, tenth = repeated(bench, "day", DAY), repeated(bench, "tenth", DAY // 10)
+    frames, repeats = bench.size(DAY, 100 * FS), bench.size(2, 1)
+    day, tenth = repeated(bench, "day", frames), repeated(bench, "tenth", frames // 10)
     for method in ("hybrid", "auto"):
         work = f"24 h at {FS} Hz, `{method}`"
-        whole = denoise(bench, day, method, repeats=2)
+        whole = denoise(bench, day, method, repeats)
         if method == "hybrid":
             peer = "NeuroKit2 `ecg_clean` and `ecg_peaks`"
             yield Row(work, whole.cpu_s, peer, neurokit_seconds(day), "CPU s", 1)
         else:
-            yield Row(work, whole.cpu_s, "real time", DAY / FS, "CPU s", LEAST_AUTO_SPEED)
+            yield Row(work, whole.cpu_s, "real time", frames / FS, "CPU s", LEAST_AUTO_SPEED)
         yield Row(f"{work}, memory", whole.peak_mb, "the limit", MEMORY_LIMIT_MB, "MB", 1)
-        allowed = LENGTH_COST_LIMIT * denoise(bench, tenth, method, repeats=2).cpu_s
+        allowed = LENGTH_COST_LIMIT * denoise(bench, tenth, method, repeats).cpu_s
         yield Row(work, whole.cpu_s, f"{LENGTH_COST_LIMIT} times 2.4 h", allowed, "CPU s", 1)

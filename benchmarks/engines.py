@@ -11,10 +11,15 @@ RECORD_SAMPLES = 650_000
 def measure(bench: Bench) -> Iterator[Row]:
     """`verify` runs two engines, the driver and the float check, so each cost is an upper bound."""
     record = bench.data / "mitdb" / "203"
-    for engine, samples, target in [("model", RECORD_SAMPLES, 1000), ("cycle", 30_000, 1)]:
+    for engine, length, target in [("model", RECORD_SAMPLES, 1000), ("cycle", 30_000, 1)]:
+        samples = bench.size(length, 200)
         # The record is played as if it had been sampled at 1000 Hz, which needs ten levels.
         flags = ["--fs", FS, "--to", samples / FS, "--engine", engine, "--against", "model"]
-        cpu_s = min(bench.cardiosift("verify", record, *flags).cpu_s for _ in range(2))
+        cpu_s = min(
+            bench.cardiosift("verify", record, *flags).cpu_s for _ in range(bench.size(2, 1))
+        )
         boards = 2 if engine == "model" else 1
         work = f"`{engine}` engine at {FS} Hz, db8 × 10 levels, all lanes"
-        yield Row(work, cpu_s / boards / samples * 1e6, "real time", 1e6 / FS, "µs a sample", target)
+        yield Row(
+            work, cpu_s / boards / samples * 1e6, "real time", 1e6 / FS, "µs a sample", target
+        )

@@ -13,12 +13,12 @@ MEMORY_LIMIT_MB = 100
 
 
 def least_cpu(bench: Bench, *args: object) -> float:
-    return min(bench.cardiosift(*args).cpu_s for _ in range(3))
+    return min(bench.cardiosift(*args).cpu_s for _ in range(bench.size(3, 1)))
 
 
 def speed(bench: Bench) -> Iterator[Row]:
     """Our whole command beside pandas' call alone."""
-    record = repeated(bench, "long", ROWS)
+    record = repeated(bench, "long", bench.size(ROWS, 5000))
     table, german, array = (bench.scratch / name for name in ("a.csv", "b.csv", "a.npy"))
     writing = least_cpu(bench, "convert", record, "-o", table, "--force")
     frame = pd.read_csv(table)
@@ -34,12 +34,13 @@ def speed(bench: Bench) -> Iterator[Row]:
         reading = least_cpu(bench, "info", path)
         yield Row(f"{work}, by `info`", reading, "pandas `read_csv`", theirs, "CPU s", 1)
         converting = least_cpu(bench, "convert", path, "-o", array, "--force")
-        yield Row(f"{work} and writing `.npy`", converting, "pandas `read_csv`", theirs, "CPU s")
+        yield Row(f"{work} into `.npy`", converting, "pandas `read_csv`", theirs, "CPU s", 1)
 
 
 def memory(bench: Bench) -> Iterator[Row]:
     """One lead through every writer and back through its reader. Takes 3 GB of disk."""
-    source, peaks = repeated(bench, "day", FAST_DAY).with_suffix(".hea"), []
+    frames = bench.size(FAST_DAY, 5000)
+    source, peaks = repeated(bench, "day", frames).with_suffix(".hea"), []
     for name in ("day.csv", "day.edf", "day.npy", "again.hea"):
         target = bench.scratch / name
         usage = bench.cardiosift("convert", source, "--fs", 1000, "--channel", 0, "-o", target)

@@ -27,9 +27,9 @@ class Timer:
     """Times kernels on lead 0 of record 203, repeated `copies` times."""
 
     def __init__(self, bench: Bench, copies: int = 1) -> None:
-        self.program = build(ROOT / "benchmarks" / "timer", "cardiosift-timer")
+        self.program = build(ROOT / "benchmarks" / "timer", "cardiosift-timer", bench.quick)
         lead = wfdb.rdrecord(str(bench.data / "mitdb" / "203"), channels=[0]).p_signal[:, 0]
-        self.signal: NDArray[np.float64] = np.tile(lead, copies)
+        self.signal: NDArray[np.float64] = np.tile(lead[: bench.size(None, 4000)], copies)
         self.file = bench.scratch / f"203x{copies}.f64"
         self.signal.tofile(self.file)
 

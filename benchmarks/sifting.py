@@ -27,10 +27,18 @@ def measure(bench: Bench) -> Iterator[Row]:
     yield Row(WORK, ours, "memory alone", scale * timer.seconds("emd-memory").cpu, UNIT)
 
     record = bench.data / "mitdb" / "203"
-    command = ["decompose", record, "--sifts", SIFTS, "--max-imfs", IMFS]
+    command = [
+        "decompose",
+        record,
+        "--sifts",
+        SIFTS,
+        "--max-imfs",
+        IMFS,
+        *bench.size([], ["--to", 10]),
+    ]
     runs = [
         bench.cardiosift(*command, "--threads", 1, "-o", bench.scratch / f"{run}.npy")
-        for run in range(5)
+        for run in range(bench.size(5, 1))
     ]
     whole = scale * min(run.cpu_s for run in runs)
     yield Row("`decompose`, WFDB to `.npy`", whole, "PyEMD's call alone", pyemd, UNIT)
@@ -38,6 +46,6 @@ def measure(bench: Bench) -> Iterator[Row]:
     bench.cardiosift(*command, "--threads", 2, "-o", bench.scratch / "two.npy")
     if not filecmp.cmp(bench.scratch / "0.npy", bench.scratch / "two.npy", shallow=False):
         raise SystemExit("two threads changed the output of `decompose`")
-    long = Timer(bench, copies=8)
+    long = Timer(bench, copies=bench.size(8, 1))
     one, two = (long.seconds("emd", threads).wall for threads in (1, 2))
     yield Row("EMD of 4 hours, two threads", two, "one thread", one, "s, wall", 1.7)

@@ -14,7 +14,8 @@ const LEVELS: usize = 8;
 const IMFS: usize = 8;
 const SIFTS: usize = 10;
 
-/// A kernel is repeated for this much CPU time, and at least three times.
+/// A kernel is repeated for this much CPU time, and at least three times. An unoptimised build only
+/// shows that it runs.
 const PATIENCE: Duration = Duration::from_millis(700);
 
 fn time<T>(mut work: impl FnMut() -> T) {
@@ -25,6 +26,9 @@ fn time<T>(mut work: impl FnMut() -> T) {
         black_box(work());
         (cpu, wall) = (cpu.min(start.0.elapsed()), wall.min(start.1.elapsed()));
         runs += 1;
+        if cfg!(debug_assertions) {
+            break;
+        }
     }
     println!("{} {}", cpu.as_secs_f64(), wall.as_secs_f64());
 }
