@@ -247,3 +247,50 @@ fn the_top_of_a_single_column_is_read_with_care() {
     assert_same(&under("ecg\n\"\"\n").signals[0][..2], &[NAN, millivolts(0)]);
     assert_notice(&under("0\n").info.notices, "pandas");
 }
+
+/// Plain rows are read in batches, which the odd rows and the ends of the buffer break off.
+#[test]
+fn a_long_table_keeps_every_value_and_line_number() {
+    const ROWS: usize = 40_000;
+    let mut random = fastrand::Rng::with_seed(11);
+    for (ending, is_german) in [
+        ("\n", false),
+        ("\r\n", true),
+        ("\r\r\n", false),
+        ("\r", true),
+    ] {
+        let mut text = format!("time_s,note,I_mV,II_mV{ending}");
+        let mut expected = [Vec::new(), Vec::new()];
+        for row in 0..ROWS {
+            text += &format!("{:.9},rest", row as f64 / 360.0);
+            for (column, values) in expected.iter_mut().enumerate() {
+                let (value, places) = (20.0 * random.f64() - 10.0, random.usize(..18));
+                let cell = match random.usize(..100) {
+                    _ if column == 1 && row >= 30_000 && row % 1000 == 0 => "NaN".to_owned(),
+                    0 => format!("{value:e}"),
+                    1 => format!(" {value:.places$}"),
+                    _ => format!("{value:.places$}"),
+                };
+                values.push(cell.trim().parse::<f64>().unwrap().to_bits());
+                text += &format!(",{cell}");
+            }
+            text += ending;
+        }
+        if is_german {
+            text = text.replace(',', ";").replace('.', ",");
+        }
+        let found = read_bytes(text, &all());
+        assert_eq!(found.info.fs, 360.0);
+        assert_eq!(found.signals.len(), 2);
+        for (signal, expected) in found.signals.iter().zip(expected) {
+            assert!(
+                signal.iter().map(|x| x.to_bits()).eq(expected),
+                "{ending:?}"
+            );
+        }
+        let notices = found.info.notices;
+        let is_counted =
+            |notice: &String| notice.contains("10 missing sample(s), the first on line 30002;");
+        assert!(notices.len() == 1 && is_counted(&notices[0]), "{notices:?}");
+    }
+}
