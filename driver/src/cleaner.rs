@@ -71,10 +71,10 @@ impl Cleaner {
             injection: board.inject(&settings)?,
             continuation: Continuation::new(&share)?,
             input_scale: scale,
-            output_scale: if share.drop_approximation {
-                Scale::with_step(scale.step())
-            } else {
+            output_scale: if share.keep_approximation {
                 scale
+            } else {
+                Scale::with_step(scale.step())
             },
             longest_bridge: (LONGEST_BRIDGE_S * fs) as usize,
             last: None,

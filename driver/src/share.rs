@@ -43,11 +43,11 @@ pub(crate) fn plan(
         return Ok(None);
     };
     let mut bank = bank(Wavelet::db(share.order)?, 0)?;
-    bank.keep_approximation = !share.drop_approximation;
+    bank.keep_approximation = share.keep_approximation;
     let unknown = || Error::Setting("this driver cannot set a board up for the method".into());
     let thresholded = match share.threshold {
-        BoardThreshold::Fixed { mv } => Band::Threshold((mv / scale.step()).round() as u32),
-        BoardThreshold::Running { factor, window } => {
+        BoardThreshold::Fixed { mv, .. } => Band::Threshold((mv / scale.step()).round() as u32),
+        BoardThreshold::Running { factor, window, .. } => {
             bank.afs = Afs::new(factor, window.max(1).ilog2().min(15) as u8);
             Band::Afs
         }
@@ -59,6 +59,6 @@ pub(crate) fn plan(
         BandAction::Threshold => Ok(thresholded),
         _ => Err(unknown()),
     };
-    bank.bands = share.details.iter().map(band).collect::<Result<_>>()?;
+    bank.bands = share.bands.iter().map(band).collect::<Result<_>>()?;
     Ok(Some((share, bank)))
 }

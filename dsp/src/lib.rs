@@ -12,7 +12,7 @@
 //!
 //! let modes = emd::decompose(&signal, &emd::Settings::default())?;
 //! let fastest = ImfSummary::new(&signal, &modes.imfs[0], fs)?;
-//! assert!((fastest.mean_frequency - 40.0).abs() < 0.5);
+//! assert!((fastest.mean_hz - 40.0).abs() < 0.5);
 //! # Ok::<(), cardiosift_dsp::Error>(())
 //! ```
 

@@ -26,11 +26,13 @@ pub enum BandAction {
 #[non_exhaustive]
 pub enum BoardThreshold {
     /// One value for all bands, on the scale of an orthonormal transform.
+    #[non_exhaustive]
     Fixed {
         /// The threshold.
         mv: f64,
     },
     /// A multiple of the running RMS of the finest details.
+    #[non_exhaustive]
     Running {
         /// The multiple.
         factor: f64,
@@ -46,9 +48,9 @@ pub struct BoardShare {
     /// The N of the wavelet dbN.
     pub order: usize,
     /// One action a level, finest first.
-    pub details: Vec<BandAction>,
-    /// Whether the board removes the drift.
-    pub drop_approximation: bool,
+    pub bands: Vec<BandAction>,
+    /// Whether the approximation, which is the drift, stays in the signal.
+    pub keep_approximation: bool,
     /// For the bands that are thresholded.
     pub threshold: BoardThreshold,
     /// Whether the continuation needs the mean of the envelopes.
@@ -70,8 +72,8 @@ impl BoardShare {
         pipeline::on_host(settings, fs)?;
         let mut share = Self {
             order: 1,
-            details: vec![BandAction::Keep],
-            drop_approximation: false,
+            bands: vec![BandAction::Keep],
+            keep_approximation: true,
             threshold: BoardThreshold::Fixed { mv: 0.0 },
             first_sift: false,
             notices: Vec::new(),
@@ -112,15 +114,15 @@ impl BoardShare {
             (self.notices).push(format!("{cannot}, so it removes the drift with db{order}"));
         }
         self.order = order;
-        self.details = vec![BandAction::Keep; levels];
-        self.drop_approximation = true;
+        self.bands = vec![BandAction::Keep; levels];
+        self.keep_approximation = false;
         Ok(())
     }
 
     fn plan_threshold(&mut self, holds: &impl Fn(usize, usize) -> bool) -> Result<()> {
         let shrinker = Shrinker::new(&self.settings, self.fs)?;
         let mut levels = shrinker.levels;
-        if !self.drop_approximation {
+        if self.keep_approximation {
             self.order = shrinker.wavelet.order();
             levels = (1..=levels).rfind(|&n| holds(self.order, n)).unwrap_or(1);
         }
@@ -130,10 +132,10 @@ impl BoardShare {
                 "the board thresholds {levels} levels of db{order}, as it cannot hold {wanted}"
             ));
         }
-        self.details = vec![BandAction::Threshold; levels];
+        self.bands = vec![BandAction::Threshold; levels];
         let shrinkage = self.settings.shrinkage;
         if self.settings.method == Method::AfsModified {
-            self.details[0] = BandAction::Zero;
+            self.bands[0] = BandAction::Zero;
         } else if shrinkage.fixed_mv.is_none() {
             let notice = "the board takes the noise level from the running RMS of the finest \
                           details, and not from their median";
@@ -152,11 +154,13 @@ impl BoardShare {
 }
 
 /// Finishes a method from a board's lanes, as a stream. It repeats nothing that the board has done.
+#[derive(Debug)]
 pub struct Continuation {
     stream: Stream,
     notices: Vec<String>,
 }
 
+#[derive(Debug)]
 enum Stream {
     Filtered(Gapped<f64>),
     Sifted(Gapped<Sifted>),
@@ -166,7 +170,7 @@ impl Continuation {
     /// Continues from a board that was set up as `share` says.
     pub fn new(share: &BoardShare) -> Result<Self> {
         let (settings, fs) = (&share.settings, share.fs);
-        let has_drift = !share.drop_approximation;
+        let has_drift = share.keep_approximation;
         let stream = if share.first_sift {
             Stream::Sifted(Gapped::new(pipeline::sifting(settings, fs, has_drift)?, fs))
         } else {

@@ -62,6 +62,7 @@ pub struct Report {
 /// Cleans a stream in constant memory. The output does not depend on the sizes of the blocks pushed.
 ///
 /// Long blocks are shared among rayon's threads.
+#[derive(Debug)]
 pub struct Denoiser {
     stream: Gapped<f64>,
 }

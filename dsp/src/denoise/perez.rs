@@ -82,12 +82,12 @@ impl<S> PerezBlocks<S> {
     /// What an IMF gives to the result, if anything.
     fn contribution(&self, signal: &[f64], imf: &[f64]) -> Option<Vec<f64>> {
         let summary = ImfSummary::new(signal, imf, self.fs).ok()?;
-        let hz = summary.mean_frequency;
+        let hz = summary.mean_hz;
         let is_unrelated = summary.correlation.abs() < self.settings.least_correlation;
         if hz > self.settings.fastest_hz || (is_unrelated && hz > QRS_HZ) {
             return None;
         }
-        let cut_hz = self.settings.band_margin * summary.band.1;
+        let cut_hz = self.settings.band_margin * summary.band_hz.1;
         let edge = Band::LowPass(cut_hz.min(HIGHEST_CUTOFF * self.fs));
         Some(match Sos::butterworth(self.settings.order, edge, self.fs) {
             Ok(low_pass) if low_pass.settling_samples() < imf.len() => low_pass.zero_phase(imf),

@@ -4,7 +4,7 @@ use super::{Decomposition, Settings, decompose, in_pieces};
 use crate::error::{Result, check_finite, check_positive};
 use std::ops::Range;
 
-/// Where to cut. The defaults are the paper's, converted from samples and counts of MIT-BIH.
+/// Where to cut. The defaults are those of Zago et al., converted from samples and counts of MIT-BIH.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct Blocks {

@@ -46,6 +46,8 @@ pub struct Decomposition {
 }
 
 /// Decomposes `signal`, of any length. [`Sifter`] does the same one IMF at a time.
+///
+/// A sample that is not finite is an error; [`in_pieces`] decomposes a signal with gaps.
 pub fn decompose(signal: &[f64], settings: &Settings) -> Result<Decomposition> {
     Ok(Sifter::new(signal, settings)?.finish())
 }

@@ -7,6 +7,7 @@ use super::{Decomposition, Settings, Stop};
 use crate::error::{Error, Result, check_finite, check_length};
 use crate::memory::zeros;
 use crate::simd::{Instructions, vectorised};
+use std::fmt;
 
 /// Swings under this share of a signal's peak are rounding error, not oscillation.
 pub(super) const ROUNDING: f64 = 1e-13;
@@ -51,6 +52,15 @@ pub struct Sifter {
     imfs_left: usize,
     sifts: usize,
     floor: f64,
+}
+
+impl fmt::Debug for Sifter {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Sifter")
+            .field("settings", &self.settings)
+            .field("samples", &self.residue.len())
+            .finish_non_exhaustive()
+    }
 }
 
 impl Sifter {

@@ -11,7 +11,7 @@ pub struct Analytic {
     /// The magnitude of the analytic signal, which is SciPy's `hilbert`.
     pub amplitude: Vec<f64>,
     /// How fast its phase turns, in Hz: the mean of the steps before and after the sample.
-    pub frequency: Vec<f64>,
+    pub frequency_hz: Vec<f64>,
 }
 
 impl Analytic {
@@ -43,7 +43,7 @@ impl Analytic {
             .collect();
         Ok(Self {
             amplitude: (0..len).map(|n| at(n).norm()).collect(),
-            frequency: (0..len)
+            frequency_hz: (0..len)
                 .map(|n| 0.5 * (steps[n.saturating_sub(1)] + steps[n.min(len - 2)]))
                 .collect(),
         })
@@ -83,7 +83,7 @@ impl HilbertSpectrum {
         let rows_per_neper = self.power[0].len() as f64 / (self.band.1 / self.band.0).ln();
         let first_of = |column: u64| (column * samples).div_ceil(columns);
         for (n, (amplitude, hz)) in
-            (start as u64..samples).zip(imf.amplitude.iter().zip(&imf.frequency))
+            (start as u64..samples).zip(imf.amplitude.iter().zip(&imf.frequency_hz))
         {
             let (column, row) = (
                 n * columns / samples,

@@ -11,7 +11,7 @@ use std::sync::Arc;
 #[non_exhaustive]
 pub struct Spectrum {
     /// The distance between bins, in Hz. Bin `k` lies at `k` times this.
-    pub resolution: f64,
+    pub resolution_hz: f64,
     /// The density in each bin, in the signal's unit squared per Hz.
     pub density: Vec<f64>,
 }
@@ -34,19 +34,20 @@ impl Spectrum {
 
     /// Each bin's frequency in Hz, with its density.
     pub fn bins(&self) -> impl Iterator<Item = (f64, f64)> {
-        (self.density.iter().enumerate()).map(|(k, &density)| (k as f64 * self.resolution, density))
+        (self.density.iter().enumerate())
+            .map(|(k, &density)| (k as f64 * self.resolution_hz, density))
     }
 
     /// The total power: about the signal's mean square.
     pub fn power(&self) -> f64 {
-        self.density.iter().sum::<f64>() * self.resolution
+        self.density.iter().sum::<f64>() * self.resolution_hz
     }
 
     /// The centre of gravity in Hz, or zero if there is no power.
-    pub fn mean_frequency(&self) -> f64 {
+    pub fn mean_hz(&self) -> f64 {
         let moment: f64 = self.bins().map(|(hz, density)| hz * density).sum();
         if moment > 0.0 {
-            moment * self.resolution / self.power()
+            moment * self.resolution_hz / self.power()
         } else {
             0.0
         }
@@ -54,7 +55,7 @@ impl Spectrum {
 
     /// The lower and upper edge, in Hz, of the band that holds `share` of the power and leaves equal
     /// parts on both sides.
-    pub fn band(&self, share: f64) -> (f64, f64) {
+    pub fn band_hz(&self, share: f64) -> (f64, f64) {
         (
             self.quantile(0.5 - share / 2.0),
             self.quantile(0.5 + share / 2.0),
@@ -63,14 +64,14 @@ impl Spectrum {
 
     /// The frequency under which `share` of the power lies, with each bin spread over its width.
     fn quantile(&self, share: f64) -> f64 {
-        let top = self.density.len().saturating_sub(1) as f64 * self.resolution;
+        let top = self.density.len().saturating_sub(1) as f64 * self.resolution_hz;
         let mut missing = share * self.density.iter().sum::<f64>();
         if missing <= 0.0 {
             return 0.0;
         }
         for (hz, density) in self.bins() {
             if density >= missing {
-                return (hz + (missing / density - 0.5) * self.resolution).clamp(0.0, top);
+                return (hz + (missing / density - 0.5) * self.resolution_hz).clamp(0.0, top);
             }
             missing -= density;
         }
@@ -119,7 +120,7 @@ impl Averager {
             density[window.len() / 2] /= 2.0;
         }
         Spectrum {
-            resolution: fs / window.len() as f64,
+            resolution_hz: fs / window.len() as f64,
             density,
         }
     }

@@ -21,9 +21,9 @@ pub struct ImfSummary {
     /// Pearson's correlation with the signal; zero if either is constant.
     pub correlation: f64,
     /// The lower and upper edge of the band that holds [`Self::BAND_SHARE`] of its power, in Hz.
-    pub band: (f64, f64),
+    pub band_hz: (f64, f64),
     /// The centre of gravity of its spectrum, in Hz.
-    pub mean_frequency: f64,
+    pub mean_hz: f64,
     /// The sum of its squares over the sample rate, in the signal's unit squared times seconds.
     pub energy: f64,
     /// The spectrum behind these figures. That of a long, slow IMF is taken from every few samples:
@@ -69,16 +69,16 @@ impl ImfSummary {
             } else {
                 0.0
             },
-            band: spectrum.band(Self::BAND_SHARE),
-            mean_frequency: spectrum.mean_frequency(),
+            band_hz: spectrum.band_hz(Self::BAND_SHARE),
+            mean_hz: spectrum.mean_hz(),
             energy: (sums.yy + imf[0] * (2.0 * sums.y + len * imf[0])).max(0.0) / fs,
             spectrum,
         })
     }
 
-    /// The width of [`Self::band`], in Hz.
-    pub fn bandwidth(&self) -> f64 {
-        self.band.1 - self.band.0
+    /// The width of [`Self::band_hz`], in Hz.
+    pub fn bandwidth_hz(&self) -> f64 {
+        self.band_hz.1 - self.band_hz.0
     }
 }
 

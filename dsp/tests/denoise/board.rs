@@ -35,9 +35,7 @@ fn finish(share: &BoardShare, filtered: &[f64], mean: &[f64]) -> Vec<f64> {
 fn drift_is_never_cut_higher_in_silence() {
     let summary = |fs| {
         let share = plan(Method::Hybrid, fs).unwrap();
-        let depth = share
-            .drop_approximation
-            .then_some((share.order, share.details.len()));
+        let depth = (!share.keep_approximation).then_some((share.order, share.bands.len()));
         (depth, share.notices.len())
     };
     assert_eq!(summary(360.0), (Some((8, 8)), 0));
@@ -51,13 +49,13 @@ fn modified_afs_runs_wholly_on_the_board() {
     settings.shrinkage.window_s = 20.0;
     let share = BoardShare::plan(1000.0, &settings, small).unwrap().unwrap();
     assert_eq!(
-        (share.order, share.first_sift, share.drop_approximation),
-        (3, false, false)
+        (share.order, share.first_sift, share.keep_approximation),
+        (3, false, true)
     );
-    assert_eq!(share.details[0], BandAction::Zero);
-    assert_eq!(share.details[1..], [BandAction::Threshold; 7]);
+    assert_eq!(share.bands[0], BandAction::Zero);
+    assert_eq!(share.bands[1..], [BandAction::Threshold; 7]);
     // ½ √(2 log₁₀ 10⁴) = √2.
-    let BoardThreshold::Running { factor, window } = share.threshold else {
+    let BoardThreshold::Running { factor, window, .. } = share.threshold else {
         panic!("the threshold is fixed");
     };
     assert!((factor - 2f64.sqrt()).abs() < 1e-12 && window == 2048);

@@ -10,11 +10,11 @@ fn the_table_describes_a_tone_at_any_length_and_offset() {
         let row = ImfSummary::new(&signal, &imf, 360.0).unwrap();
         assert!((row.correlation - FRAC_1_SQRT_2).abs() < 1e-6);
         assert!((row.energy - len as f64 / 720.0).abs() < 1e-6);
+        assert!((row.mean_hz - hz).abs() < 1e-3 && (row.spectrum.power() - 0.5).abs() < 1e-3);
         assert!(
-            (row.mean_frequency - hz).abs() < 1e-3 && (row.spectrum.power() - 0.5).abs() < 1e-3
-        );
-        assert!(
-            row.band.0 < hz && hz < row.band.1 && row.bandwidth() < 4.0 * row.spectrum.resolution
+            row.band_hz.0 < hz
+                && hz < row.band_hz.1
+                && row.bandwidth_hz() < 4.0 * row.spectrum.resolution_hz
         );
     }
 }
@@ -27,7 +27,7 @@ fn a_weak_fast_part_of_a_long_slow_imf_is_not_aliased() {
         .collect();
     let imf = sum(&[&tone(0.5, 360.0, 360_000), &hum]);
     let row = ImfSummary::new(&imf, &imf, 360.0).unwrap();
-    assert!((row.mean_frequency - (0.5 + 150.0 * 0.0025) / 1.0025).abs() < 1e-3);
+    assert!((row.mean_hz - (0.5 + 150.0 * 0.0025) / 1.0025).abs() < 1e-3);
 }
 
 #[test]
@@ -51,7 +51,7 @@ fn a_modulated_tone_gives_its_amplitude_and_frequency() {
         .collect();
     let found = Analytic::new(&imf, 1000.0).unwrap();
     assert!(distance(&found.amplitude, &amplitude) < 1e-9);
-    assert!(distance(&found.frequency, &frequency) < 0.01);
+    assert!(distance(&found.frequency_hz, &frequency) < 0.01);
 }
 
 #[test]

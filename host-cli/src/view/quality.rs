@@ -132,7 +132,7 @@ fn levels(spectrum: &Spectrum, until: u64) -> Levels {
     let db = |(_, density): (f64, f64)| (10.0 * (density * 1e6).max(1e-10).log10()).round() as i16;
     Levels {
         until,
-        resolution_hz: spectrum.resolution,
+        resolution_hz: spectrum.resolution_hz,
         db: shown.map(db).collect(),
     }
 }
@@ -150,7 +150,7 @@ fn mains(spectrum: &Spectrum) -> Option<Mains> {
         let background = (all - peak) / (all_bins - peak_bins) * peak_bins;
         (peak > 2.0 * background).then(|| Mains {
             hz,
-            rms_uv: (1e3 * ((peak - background) * spectrum.resolution).sqrt()).round(),
+            rms_uv: (1e3 * ((peak - background) * spectrum.resolution_hz).sqrt()).round(),
         })
     };
     let lines = [50.0, 60.0].into_iter().filter_map(line);

@@ -3,6 +3,7 @@
 use super::{BoxedStage, Sample};
 use crate::denoise::Report;
 use std::collections::VecDeque;
+use std::fmt;
 use std::ops::Range;
 
 /// A gap up to this long is bridged by a line while the method runs, because two new ends would
@@ -24,6 +25,15 @@ pub(crate) struct Gapped<In> {
     emitted: u64,
     /// Bridges that have not left the stage yet.
     bridges: VecDeque<Range<u64>>,
+}
+
+impl<In> fmt::Debug for Gapped<In> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Stream")
+            .field("received", &self.received)
+            .field("emitted", &self.emitted)
+            .finish_non_exhaustive()
+    }
 }
 
 impl<In: Sample> Gapped<In> {

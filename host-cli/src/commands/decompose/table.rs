@@ -78,10 +78,10 @@ impl<'a> Table<'a> {
         for (name, row, share) in self.shares() {
             let [correlation, mean, low, high, width] = [
                 row.correlation,
-                row.mean_frequency,
-                row.band.0,
-                row.band.1,
-                row.bandwidth(),
+                row.mean_hz,
+                row.band_hz.0,
+                row.band_hz.1,
+                row.bandwidth_hz(),
             ]
             .map(|x| format!("{x:.3}"));
             let (energy, share) = (
@@ -109,10 +109,10 @@ impl<'a> Table<'a> {
                 "unit": self.channel.unit,
                 "name": name,
                 "correlation": row.correlation,
-                "mean_hz": row.mean_frequency,
-                "from_hz": row.band.0,
-                "to_hz": row.band.1,
-                "bandwidth_hz": row.bandwidth(),
+                "mean_hz": row.mean_hz,
+                "from_hz": row.band_hz.0,
+                "to_hz": row.band_hz.1,
+                "bandwidth_hz": row.bandwidth_hz(),
                 "energy": row.energy,
                 "share": share,
             })

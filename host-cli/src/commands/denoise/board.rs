@@ -26,13 +26,13 @@ pub fn check_holds(
     let name = board.name();
     if let Some(order) = order {
         ensure!(
-            share.order == order && (share.details.len() > 1 || levels == Some(1)),
+            share.order == order && (share.bands.len() > 1 || levels == Some(1)),
             "{name} cannot hold db{order} as deep as this rate needs; take a shorter --wavelet, or \
              leave the flag out and the host picks one"
         );
     }
     if let Some(levels) = levels {
-        let (order, most) = (share.order, share.details.len());
+        let (order, most) = (share.order, share.bands.len());
         ensure!(
             most == levels,
             "{name} cannot hold {levels} levels of db{order}, but {most}; lower --levels or take a \
@@ -44,15 +44,14 @@ pub fn check_holds(
 
 /// The share in words, such as "drift removal (db8, 8 levels) and the first sift".
 pub fn describe(share: &BoardShare) -> String {
-    let thresholds = share.details.iter().any(|&band| band != BandAction::Keep);
-    let bank = match (share.drop_approximation, thresholds) {
+    let thresholds = share.bands.iter().any(|&band| band != BandAction::Keep);
+    let bank = match (!share.keep_approximation, thresholds) {
         (true, true) => Some("drift removal and thresholding"),
         (true, false) => Some("drift removal"),
         (false, true) => Some("thresholding"),
         (false, false) => None,
     };
-    let bank =
-        bank.map(|work| format!("{work} (db{}, {} levels)", share.order, share.details.len()));
+    let bank = bank.map(|work| format!("{work} (db{}, {} levels)", share.order, share.bands.len()));
     let sift = share.first_sift.then(|| "the first sift".to_owned());
     let parts: Vec<String> = bank.into_iter().chain(sift).collect();
     if parts.is_empty() {

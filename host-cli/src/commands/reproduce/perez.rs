@@ -106,7 +106,7 @@ fn first_imfs(noisy: &[f64]) -> Result<(String, Panel<'static>)> {
             (index + 1).to_string(),
             format!("{:.2}", summary.correlation),
             correlation.to_owned(),
-            format!("{:.0} to {:.0}", summary.band.0, summary.band.1),
+            format!("{:.0} to {:.0}", summary.band_hz.0, summary.band_hz.1),
             band.to_owned(),
         ]);
         spectra.push(summary.spectrum);
