@@ -6,7 +6,7 @@ use super::fourier::{Complex, Frame, Slice};
 use std::f64::consts::FRAC_PI_2;
 
 /// Nothing under this frequency is kept.
-const DRIFT_HZ: f64 = 0.33;
+const DRIFT_HZ: f64 = 0.34;
 /// The spacing of the bands at the bottom, where the noise falls steeply, and at the top.
 const LOW_RATIO: f64 = 1.5;
 const HIGH_RATIO: f64 = 2.3;

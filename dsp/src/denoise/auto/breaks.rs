@@ -19,7 +19,7 @@ const BREAK_ODDS: f64 = 0.1;
 /// A break among a beat's kin is sought this many to either side. Those beyond it keep
 /// `BEYOND_BREAK` of their weight.
 const KIN_RUN: usize = 32;
-const BEYOND_BREAK: f64 = 0.03;
+const BEYOND_BREAK: f64 = 0.05;
 
 /// A row for each beat. The noise of its points is independent, with a power of one over their weight.
 pub(super) struct Breaks {

@@ -22,7 +22,7 @@ const DENSITY_REACH_S: f64 = 4.0;
 const PACE_HZ: f64 = 1.6;
 const PACE_SHARE: f64 = 0.02;
 const OVERTONE_HZ: Range<f64> = 3.0..10.0;
-const OVERTONE_SHARE: f64 = 0.04;
+const OVERTONE_SHARE: f64 = 0.05;
 
 /// Lowers the slow bands' `levels` to what a falling spectrum allows. Fibrillation, flutter and
 /// beats without kin make humps. `drift` is the power in its band, and `pilot` that of the pilot.

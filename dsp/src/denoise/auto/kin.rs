@@ -17,7 +17,7 @@ const LARGEST_SHIFT_S: f64 = 0.012;
 /// A beat's weight falls by e when its distance exceeds the closest beat's by this multiple of
 /// that, plus `SHAPE_TOLERANCE` of the shape's energy.
 const NOISE_TOLERANCE: f64 = 1.0;
-const SHAPE_TOLERANCE: f64 = 0.02;
+const SHAPE_TOLERANCE: f64 = 0.03;
 /// Weights halve at this relative difference of the intervals before two beats, and at this time
 /// between them.
 const INTERVAL_TOLERANCE: f64 = 0.12;
@@ -28,7 +28,7 @@ const LEAST_WEIGHT: f64 = 0.02;
 const ALONE: f64 = 0.7;
 const EXPLAINED: f64 = 0.85;
 /// With no more kin than this, a beat is as good as alone.
-const FEW_KIN: f64 = 2.0;
+const FEW_KIN: f64 = 3.0;
 /// The share of the pilot's power by which beats are expected to differ.
 const SPREAD: f64 = 0.1;
 

@@ -11,11 +11,11 @@ pub(super) const LEVEL_HZ: f64 = 25.0;
 /// Electrodes and breathing make noise under this frequency, muscles and amplifiers above it.
 pub(super) const SLOW_HZ: f64 = 18.0;
 /// A level is a mean over these times to either side, and over this many changes of its band.
-const FAST_REACH_S: f64 = 0.5;
+const FAST_REACH_S: f64 = 0.35;
 const SLOW_REACH_S: f64 = 5.0;
 const REACH_CELLS: f64 = 6.0;
 /// Power counts up to this multiple of the level around it.
-const CLIP: f64 = 3.0;
+const CLIP: f64 = 3.5;
 /// The mean of an exponential variable over its geometric mean: e to Euler's constant.
 const GEOMETRIC_BIAS: f64 = 1.781;
 /// Where the pilot is strong, this share of its power may be in the residue too.
@@ -29,7 +29,7 @@ const LONELY: f64 = 0.05;
 const LURCH_REACH_S: f64 = 1.5;
 const CALM_REACH_S: f64 = 20.0;
 /// The lowest band's say in that, beside the drift's.
-const LURCH_SHARE: f64 = 0.25;
+const LURCH_SHARE: f64 = 0.15;
 /// Levels follow it to this power at 0 Hz, and not at all from `LURCH_HZ` on.
 const LURCH_POWER: f64 = 0.6;
 const LURCH_HZ: f64 = 4.0;

@@ -17,7 +17,7 @@ const DROWNED: f64 = 10.0;
 /// Where there is only noise, this share of it stays. Its peaks alone would look like beats.
 const PASSED: f64 = 0.9;
 /// Slow and fast noise under these shares of the heart's power is left alone.
-const SLOW_QUIET: f64 = 0.007;
+const SLOW_QUIET: f64 = 0.008;
 const FAST_QUIET: f64 = 0.0024;
 
 /// Series at [`LEVEL_HZ`].
