@@ -26,7 +26,7 @@
 //! assert_eq!(means[99], (900 - 500) / 2);
 //! ```
 //!
-//! The blocks' traits and clock are those of the re-exported [`rust_hdl_core`]. Their [`Signal`]
+//! The blocks' traits and clock are those of the re-exported `rust_hdl_core`. Their [`Signal`]
 //! takes no delta step, so a block goes into another design as Verilog:
 //!
 //! ```

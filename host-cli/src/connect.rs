@@ -65,9 +65,9 @@ fn about(engine: Engine) -> &'static str {
     match engine {
         Engine::Model => "The board's arithmetic in plain Rust; the fast one",
         Engine::Cycle => "The circuit, clock by clock; the golden model",
-        Engine::Verilog => "Its Verilog; needs Verilator",
-        Engine::Netlist => "Its netlist for an iCE40; needs yosys and Verilator",
-        Engine::Icarus => "Its Verilog with four states, slowly; needs Icarus Verilog",
+        Engine::Verilog => "The circuit as Verilog; needs Verilator",
+        Engine::Netlist => "The netlist for an iCE40; needs yosys and Verilator",
+        Engine::Icarus => "The Verilog with four states, slowly; needs Icarus Verilog",
         _ => "",
     }
 }
