@@ -36,3 +36,10 @@ for root in from-packages from-git; do
     wait $!
     grep -q '<canvas' page.html
 done
+
+# Both write the same Verilog, so one run of the tools speaks for both.
+cmp "$scratch"/from-{packages,git}/build/cardiosift.v
+cd "$scratch/from-packages"
+bin/cardiosift build --board icebreaker -o icebreaker
+iceunpack icebreaker/cardiosift.bin unpacked.asc
+grep -q '^.device 5k' unpacked.asc
