@@ -8,6 +8,7 @@ use std::fmt::Display;
 pub enum Error {
     /// A setting is outside its range.
     #[error("invalid {name}: {reason}")]
+    #[non_exhaustive]
     InvalidSetting {
         /// The setting, in words.
         name: &'static str,
@@ -16,6 +17,7 @@ pub enum Error {
     },
     /// The signal has too few samples.
     #[error("{what} needs at least {least} samples, but there are {got}")]
+    #[non_exhaustive]
     TooShort {
         /// The computation, in words.
         what: &'static str,
@@ -26,12 +28,14 @@ pub enum Error {
     },
     /// A sample is NaN or infinite.
     #[error("sample {index} is missing or not finite")]
+    #[non_exhaustive]
     NotFinite {
         /// The first such sample.
         index: usize,
     },
     /// Two slices that belong together differ in length.
     #[error("{what} has {got} values, but {expected} are needed")]
+    #[non_exhaustive]
     LengthMismatch {
         /// The slice, in words.
         what: &'static str,

@@ -2,6 +2,20 @@
 //!
 //! Signals are slices of `f64`, voltages are in mV and rates in Hz. Nothing here touches a file.
 //!
+//! To clean an ECG and find its beats:
+//!
+//! ```
+//! use cardiosift_dsp::denoise::{Method, denoise};
+//! use cardiosift_dsp::{beats, synthetic::{Noise, Synthetic}};
+//!
+//! let ecg = Synthetic::new(360.0).noise(Noise::TYPICAL).generate(7200);
+//! let clean = denoise(&ecg.noisy, 360.0, Method::Auto)?;
+//! assert_eq!(beats::detect(&clean, 360.0)?.len(), ecg.beats.len());
+//! # Ok::<(), cardiosift_dsp::Error>(())
+//! ```
+//!
+//! To split a signal into intrinsic mode functions:
+//!
 //! ```
 //! use cardiosift_dsp::{emd, spectrum::ImfSummary};
 //! use std::f64::consts::TAU;

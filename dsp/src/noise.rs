@@ -1,4 +1,4 @@
-//! Zago's noise monitor, which tests each beat for four kinds of noise.
+//! The noise monitor of Zago, Andreão, Schimidt and Faria Filho, which tests each beat for four kinds of noise.
 //!
 //! ```
 //! use cardiosift_dsp::noise::{self, Settings};
@@ -18,7 +18,7 @@ use crate::error::{Error, check_positive};
 use std::collections::VecDeque;
 use std::ops::RangeInclusive;
 
-/// Windows, in seconds from the R peak with both ends included, and limits. The defaults are the paper's.
+/// Windows, in seconds from the R peak with both ends included, and limits. The defaults are Zago's.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Settings {

@@ -41,42 +41,42 @@ const BREATH_HZ: f64 = 0.23;
 #[non_exhaustive]
 pub struct Noise {
     /// Peak of the baseline drift, which lies under 0.35 Hz, in mV.
-    pub drift: f64,
+    pub drift_mv: f64,
     /// Amplitude of the mains hum, in mV.
-    pub hum: f64,
+    pub hum_mv: f64,
     /// Frequency of the hum. There is no hum if this is half the sample rate or more.
     pub mains_hz: f64,
     /// Standard deviation of the white noise, in mV.
-    pub white: f64,
+    pub white_mv: f64,
 }
 
 impl Noise {
     /// No noise.
     pub const NONE: Self = Self {
-        drift: 0.0,
-        hum: 0.0,
+        drift_mv: 0.0,
+        hum_mv: 0.0,
         mains_hz: 50.0,
-        white: 0.0,
+        white_mv: 0.0,
     };
     /// A mediocre bench recording: 0.4 mV of drift, 0.08 mV of 50 Hz hum, 0.03 mV of white noise.
     pub const TYPICAL: Self = Self::NONE.drift(0.4).hum(0.08, 50.0).white(0.03);
 
     /// Sets the peak of the drift.
     pub const fn drift(mut self, millivolts: f64) -> Self {
-        self.drift = millivolts;
+        self.drift_mv = millivolts;
         self
     }
 
     /// Sets the amplitude and frequency of the hum.
     pub const fn hum(mut self, millivolts: f64, hertz: f64) -> Self {
-        self.hum = millivolts;
+        self.hum_mv = millivolts;
         self.mains_hz = hertz;
         self
     }
 
     /// Sets the standard deviation of the white noise.
     pub const fn white(mut self, millivolts: f64) -> Self {
-        self.white = millivolts;
+        self.white_mv = millivolts;
         self
     }
 }
@@ -221,7 +221,7 @@ impl Stream {
         } else {
             0.0
         };
-        noise.drift * drift + noise.hum * hum + noise.white * gaussian(&mut self.hiss)
+        noise.drift_mv * drift + noise.hum_mv * hum + noise.white_mv * gaussian(&mut self.hiss)
     }
 }
 

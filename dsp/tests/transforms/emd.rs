@@ -284,10 +284,8 @@ fn gaps_stay_gaps_and_do_not_reach_their_neighbours() {
 fn bad_samples_and_settings_are_refused() {
     let refusal = |signal: &[f64], settings| emd::decompose(signal, &settings).unwrap_err();
     for bad in [f64::NAN, f64::NEG_INFINITY] {
-        assert_eq!(
-            refusal(&[0.0, 1.0, bad], Settings::default()),
-            Error::NotFinite { index: 2 }
-        );
+        let error = refusal(&[0.0, 1.0, bad], Settings::default());
+        assert!(matches!(error, Error::NotFinite { index: 2, .. }));
     }
     assert!(
         refusal(&[0.0, f64::MAX], Settings::default())
