@@ -50,6 +50,25 @@ pub fn room(len: usize) -> Vec<f64> {
     advised(Vec::with_capacity(len))
 }
 
+/// The bytes that are copied at a time within the cache. From a little more on, glibc takes the
+/// processor's string instruction, which on Zen can be several times slower than vectors.
+const SHORT_COPY: usize = 2048;
+
+/// `to.copy_from_slice(from)`, for a few kB that are about to be used.
+pub fn copy<T: Copy>(to: &mut [T], from: &[T]) {
+    let len = SHORT_COPY / size_of::<T>();
+    for (to, from) in to.chunks_mut(len).zip(from.chunks(len)) {
+        to.copy_from_slice(from);
+    }
+}
+
+/// `list.extend_from_slice(more)`, likewise.
+pub fn extend<T: Copy>(list: &mut Vec<T>, more: &[T]) {
+    for piece in more.chunks(SHORT_COPY / size_of::<T>()) {
+        list.extend_from_slice(piece);
+    }
+}
+
 /// Appends to each of `lists` its share of `make(0)`, `make(1)` and so on, `steps` times.
 ///
 /// Clearing the memory first would cost a third of a transform's time, and growing the lists step

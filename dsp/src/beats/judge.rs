@@ -54,7 +54,10 @@ impl Judge {
         if let Some(candidate) = step.candidate {
             self.waiting.push_back(*candidate);
         }
-        self.decide_until(now - LOOK_AHEAD_S, beats);
+        let due = now - LOOK_AHEAD_S;
+        if self.waiting.front().is_some_and(|first| first.time <= due) {
+            self.decide_until(due, beats);
+        }
     }
 
     pub fn finish(mut self, beats: &mut Vec<usize>) {

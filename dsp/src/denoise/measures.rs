@@ -1,5 +1,7 @@
 //! Small statistics that the methods decide by.
 
+use crate::simd::{Instructions, vectorised};
+
 /// Zero for no values.
 pub(super) fn mean(values: &[f64]) -> f64 {
     values.iter().sum::<f64>() / values.len().max(1) as f64
@@ -13,10 +15,24 @@ pub(super) fn variance(values: impl Iterator<Item = f64> + Clone) -> f64 {
     values.map(|v| (v - mean) * (v - mean)).sum::<f64>() / count
 }
 
+/// How many values are larger in size than `limit`.
+pub(super) fn count_over(values: &[f64], limit: f64) -> usize {
+    let mut count = 0;
+    vectorised!(Instructions::best(), |_simd| for value in values {
+        count += usize::from(value.abs() > limit);
+    });
+    count
+}
+
 /// An IMF's frequency in Hz, from its zero crossings.
 pub(super) fn crossing_frequency(imf: &[f64], fs: f64) -> f64 {
-    let crosses = |(a, b): &(&f64, &f64)| (**a > 0.0) != (**b > 0.0);
-    let crossings = imf.iter().zip(&imf[1..]).filter(crosses).count();
+    let mut crossings = 0;
+    vectorised!(
+        Instructions::best(),
+        |_simd| for (a, b) in imf.iter().zip(&imf[1..]) {
+            crossings += usize::from((*a > 0.0) != (*b > 0.0));
+        }
+    );
     crossings as f64 * fs / (2 * imf.len()) as f64
 }
 

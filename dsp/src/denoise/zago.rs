@@ -2,13 +2,14 @@
 
 use super::Settings;
 use super::lanes::{Signal, sifter, values};
-use super::measures::{crossing_frequency, mean, subtract, variance};
+use super::measures::{count_over, crossing_frequency, mean, subtract, variance};
 use super::settings::{check_not_negative, samples};
 use super::stream::{BlockMethod, Blocked, BoxedStage, Layout, Window};
 use crate::beats;
 use crate::emd::{self, Blocks};
 use crate::error::{Error, Result, check_positive};
 use crate::filter::{Band, Sos};
+use crate::simd::peak;
 use std::cell::LazyCell;
 use std::marker::PhantomData;
 use std::ops::Range;
@@ -117,12 +118,11 @@ impl Zago {
 
     /// The least threshold that leaves fewer than `allowed` points of `imf`, or the greatest.
     fn threshold(&self, imf: &[f64], allowed: f64) -> f64 {
-        let peak = imf.iter().fold(0.0, |peak, v| v.abs().max(peak));
+        let peak = peak(imf);
         let Range { start, end } = self.threshold_share;
         let steps: [f64; SHARE_STEPS + 1] =
             std::array::from_fn(|i| peak * (start + (end - start) * i as f64 / SHARE_STEPS as f64));
-        let leaves_too_many =
-            |step: &f64| imf.iter().filter(|v| v.abs() > *step).count() as f64 >= allowed;
+        let leaves_too_many = |step: &f64| count_over(imf, *step) as f64 >= allowed;
         steps[steps.partition_point(leaves_too_many).min(SHARE_STEPS)]
     }
 }

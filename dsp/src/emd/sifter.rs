@@ -6,7 +6,7 @@ use super::sweep::{Change, Knots, MOST_SAMPLES, Sweeper};
 use super::{Decomposition, Settings, Stop};
 use crate::error::{Error, Result, check_finite, check_length};
 use crate::memory::zeros;
-use crate::simd::{Instructions, vectorised};
+use crate::simd::{Instructions, peak};
 use std::fmt;
 
 /// Swings under this share of a signal's peak are rounding error, not oscillation.
@@ -21,12 +21,7 @@ pub(super) fn check_signal(signal: &[f64]) -> Result<f64> {
         let reason = format!("more than {MOST_SAMPLES} samples must be decomposed in blocks");
         return Err(Error::setting("signal", reason));
     }
-    // Magnitudes sort like their bits, with NaN on top, and integers vectorise.
-    let mut peak = 0;
-    vectorised!(Instructions::best(), |_simd| for x in signal {
-        peak = x.abs().to_bits().max(peak);
-    });
-    let peak = f64::from_bits(peak);
+    let peak = peak(signal);
     if peak <= LARGEST_SAMPLE {
         return Ok(ROUNDING * peak);
     }

@@ -157,3 +157,13 @@ pub trait Vector:
         self.lanes().iter().sum()
     }
 }
+
+/// The greatest size among `values`: zero for none, and NaN if one is.
+pub fn peak(values: &[f64]) -> f64 {
+    // Magnitudes sort like their bits, with NaN on top, and integers vectorise.
+    let mut peak = 0;
+    vectorised!(Instructions::best(), |_simd| for value in values {
+        peak = value.abs().to_bits().max(peak);
+    });
+    f64::from_bits(peak)
+}

@@ -5,8 +5,8 @@ use super::{Mode, Wavelet};
 use crate::memory::{append, room};
 use crate::simd::{Instructions, LANES, Simd, Vector, vectorised, window};
 
-/// A store waits for its cache line, so results are prefetched this many values ahead.
-const AHEAD: usize = 128;
+/// Loads and stores wait for their cache lines, so each band is prefetched this many values ahead.
+const AHEAD: usize = 256;
 
 /// Calls `$kernel` with the wavelet's order as a constant, so that its loop over the taps unrolls.
 macro_rules! for_order {
@@ -86,8 +86,9 @@ fn split<S: Simd, const ORDER: usize>(
         #[inline(always)]
         |step| {
             let samples = &signal[2 * LANES * step..][..2 * (LANES + ORDER - 1)];
-            simd.prefetch(ends[0].wrapping_add(LANES * step + AHEAD));
-            simd.prefetch(ends[1].wrapping_add(LANES * step + AHEAD));
+            prefetch(simd, samples.as_ptr(), 2);
+            prefetch(simd, ends[0].wrapping_add(LANES * step), 1);
+            prefetch(simd, ends[1].wrapping_add(LANES * step), 1);
             let mut sums = [[simd.splat(0.0); 2]; 2];
             for (j, taps) in taps.iter().enumerate() {
                 for (half, sums) in sums.iter_mut().enumerate() {
@@ -163,8 +164,9 @@ fn join<S: Simd, const ORDER: usize>(
         #[inline(always)]
         |step| {
             let bands = bands.map(|band| &band[LANES * step..][..LANES + ORDER - 1]);
-            simd.prefetch(end.wrapping_add(2 * LANES * step + AHEAD));
-            simd.prefetch(end.wrapping_add(2 * LANES * step + AHEAD + LANES));
+            prefetch(simd, bands[0].as_ptr(), 1);
+            prefetch(simd, bands[1].as_ptr(), 1);
+            prefetch(simd, end.wrapping_add(2 * LANES * step), 2);
             let mut sums = [[simd.splat(0.0); 2]; 2];
             for j in 0..ORDER {
                 for ((band, taps), sums) in bands.iter().zip(&taps).zip(&mut sums) {
@@ -183,4 +185,12 @@ fn join<S: Simd, const ORDER: usize>(
             [samples]
         },
     );
+}
+
+/// Prefetches for a later step of a list that is now `at` some value and takes `vectors` a step.
+#[inline(always)]
+fn prefetch<S: Simd>(simd: S, at: *const f64, vectors: usize) {
+    for vector in 0..vectors {
+        simd.prefetch(at.wrapping_add(AHEAD * vectors + LANES * vector));
+    }
 }

@@ -165,16 +165,10 @@ impl Packer {
 
     fn pack(&mut self, frames: &[f64], store: impl FnOnce(&[u8]) -> Result<()>) -> Result<()> {
         let mut sums = self.sums.clone();
-        self.bytes.clear();
-        for frame in frames.chunks_exact(self.scales.len()) {
-            for ((&value, scale), sum) in frame.iter().zip(&self.scales).zip(&mut sums) {
-                let count = scale.count(value, self.bits);
-                *sum = sum.wrapping_add(count);
-                match self.bits {
-                    16 => self.bytes.extend((count as i16).to_le_bytes()),
-                    _ => self.bytes.extend(count.to_le_bytes()),
-                }
-            }
+        self.bytes.resize(frames.len() * self.bits as usize / 8, 0);
+        match self.bits {
+            16 => self.fill::<2>(frames, &mut sums),
+            _ => self.fill::<4>(frames, &mut sums),
         }
         store(&self.bytes)?;
         if self.frames == 0 {
@@ -187,6 +181,17 @@ impl Packer {
         self.frames += (frames.len() / self.scales.len()) as u64;
         self.sums = sums;
         Ok(())
+    }
+
+    fn fill<const BYTES: usize>(&mut self, frames: &[f64], sums: &mut [i32]) {
+        let (width, words) = (self.scales.len(), self.bytes.as_chunks_mut::<BYTES>().0);
+        for (column, (&scale, sum)) in self.scales.iter().zip(sums).enumerate() {
+            for at in (column..frames.len()).step_by(width) {
+                let count = scale.count(frames[at], 8 * BYTES as u32);
+                *sum = sum.wrapping_add(count);
+                words[at].copy_from_slice(&count.to_le_bytes()[..BYTES]);
+            }
+        }
     }
 }
 

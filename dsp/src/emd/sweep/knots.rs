@@ -2,6 +2,7 @@
 
 use super::super::ends::{Knot, NEAREST, mirror};
 use super::scan::{Scan, Step};
+use crate::memory::extend;
 use std::ops::Range;
 
 /// How many knots beyond a tile take part in its splines: 32 of each envelope. Whatever the spacing,
@@ -121,8 +122,8 @@ impl Knots {
             }
         }
         for part in self.parts(ranks.clone()) {
-            positions.extend_from_slice(part.0);
-            values.extend_from_slice(part.1);
+            extend(positions, part.0);
+            extend(values, part.1);
         }
         if ranks.end == self.len() {
             for (position, value) in self.mirrored(true) {

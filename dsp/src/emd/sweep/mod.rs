@@ -14,6 +14,7 @@ pub use knots::Knots;
 
 use super::Interpolant;
 use super::settings::Sift;
+use crate::memory::copy;
 use crate::simd::{Instructions, Simd, vectorised};
 use mean::EnvelopeSum;
 use rayon::prelude::*;
@@ -154,7 +155,7 @@ impl Tile<'_> {
                     ..
                 } => {
                     read = source[span.clone()].as_ptr();
-                    strip.copy_from_slice(&source[span]);
+                    copy(strip, &source[span]);
                 }
                 Change::Subtract(other) => {
                     for (x, other) in strip.iter_mut().zip(&other[span]) {

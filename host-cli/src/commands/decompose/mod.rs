@@ -125,7 +125,7 @@ impl Lead<'_> {
     }
 }
 
-/// Each IMF is written while the next is sifted, so only two are ever held.
+/// Each IMF is written while the next is sifted, so only two are ever held, or one on one thread.
 fn sift_and_write(
     lead: &Lead,
     settings: &emd::Settings,
@@ -134,17 +134,21 @@ fn sift_and_write(
 ) -> Result<()> {
     let bar = progress("sifting IMF", None);
     let mut sifter = Sifter::new(lead.signal, settings)?;
-    let (mut next, mut spent) = (sifter.take_imf(Vec::new()), Vec::new());
+    let (mut next, mut spare) = (sifter.take_imf(Vec::new()), Vec::new());
     let mut index = 0;
     while let Some(imf) = next {
         bar.set_position(index as u64 + 2);
-        let recorded;
-        (recorded, next) = rayon::join(
-            || record(lead, Some(index), &imf, rows, table),
-            || sifter.take_imf(spent),
-        );
-        recorded?;
-        (spent, index) = (imf, index + 1);
+        let mut write = || record(lead, Some(index), &imf, rows, table);
+        if rayon::current_num_threads() == 1 {
+            write()?;
+            next = sifter.take_imf(imf);
+        } else {
+            let written;
+            (written, next) = rayon::join(write, || sifter.take_imf(spare));
+            written?;
+            spare = imf;
+        }
+        index += 1;
     }
     record(lead, None, sifter.residue(), rows, table)
 }
