@@ -37,6 +37,7 @@ mod error;
 pub mod filter;
 mod memory;
 pub mod noise;
+mod robust;
 mod simd;
 pub mod spectrum;
 pub mod synthetic;

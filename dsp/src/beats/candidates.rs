@@ -3,7 +3,7 @@
 use super::Detector;
 use super::envelope::{BATCH, Envelope};
 use super::recent::Recent;
-use super::robust::median;
+use crate::robust::median;
 use crate::simd::Instructions;
 
 /// A candidate is the envelope's highest point this far to either side.

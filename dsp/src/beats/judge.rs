@@ -4,7 +4,7 @@
 //! share is small where the rhythm lacks a beat, and large where it has no room for one.
 
 use super::candidates::{Candidate, Step};
-use super::robust::{median, quantile, quantile_is_under};
+use crate::robust::{median, quantile, quantile_is_under};
 use std::collections::VecDeque;
 
 const LOOK_AHEAD_S: f64 = 2.0;

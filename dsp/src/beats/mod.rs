@@ -18,7 +18,6 @@ mod candidates;
 mod envelope;
 mod judge;
 mod recent;
-pub(crate) mod robust;
 mod score;
 
 pub use score::{MATCH_WINDOW_S, Score, score};

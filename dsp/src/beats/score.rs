@@ -1,6 +1,6 @@
 //! Beat-by-beat comparison with a reference.
 
-use super::robust::median;
+use crate::robust::median;
 
 /// A found beat matches a reference beat at most this many seconds away, as in ANSI/AAMI EC57.
 pub const MATCH_WINDOW_S: f64 = 0.15;

@@ -1,5 +1,7 @@
 //! Shrinking coefficients, and choosing by how much.
 
+use crate::robust::median;
+
 /// What happens to a coefficient `c` at threshold `t`. Under every rule `|c| < t` gives zero, and a
 /// threshold of zero changes nothing.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
@@ -41,16 +43,7 @@ impl Rule {
 pub fn noise_sigma(finest: &[f64]) -> f64 {
     /// The median of the magnitude of a standard normal variable.
     const NORMAL_MEDIAN: f64 = 0.674_489_750_196_081_7;
-    if finest.is_empty() {
-        return 0.0;
-    }
-    let mut sizes: Vec<f64> = finest.iter().map(|c| c.abs()).collect();
-    let (below, &mut middle, _) = sizes.select_nth_unstable_by(finest.len() / 2, f64::total_cmp);
-    let median = match finest.len() % 2 {
-        0 => 0.5 * (middle + below.iter().copied().fold(0.0, f64::max)),
-        _ => middle,
-    };
-    median / NORMAL_MEDIAN
+    median(finest.iter().map(|c| c.abs())).unwrap_or(0.0) / NORMAL_MEDIAN
 }
 
 /// Donoho and Johnstone's universal threshold, `sigma · √(2 ln len)`.

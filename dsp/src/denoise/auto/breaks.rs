@@ -2,7 +2,7 @@
 
 use super::cycles::Cycles;
 use super::fourier::{Complex, Frame};
-use super::kin::{Beat, Kin};
+use super::kin::{Beat, Kin, normalise};
 use super::series::{TINY, add_scaled, mean, ramp, smooth, zip_with};
 
 /// The residue is whitened in this band, finely enough to quell the lines of a rhythmic artefact.
@@ -71,8 +71,7 @@ impl Breaks {
                     .min(run.len() - 1);
                 *weight *= BEYOND_BREAK + run[nearest].1;
             }
-            let total: f64 = beat.kin.iter().map(|pair| pair.1).sum();
-            beat.kin.iter_mut().for_each(|pair| pair.1 /= total);
+            normalise(&mut beat.kin);
         }
     }
 

@@ -5,7 +5,7 @@ use super::kin::Beat;
 use super::level::LEVEL_HZ;
 use super::noise::Noise;
 use super::series::{ramp, smooth, zip_with};
-use crate::beats::robust::median;
+use crate::robust::median;
 
 /// The waves of the ventricles and of the atria lie above these frequencies, and both under the
 /// third.

@@ -105,6 +105,12 @@ pub(super) fn refine(beats: &mut [Beat], frame: &Frame, spectrum: &[Complex], sp
     }
 }
 
+/// Makes the weights add up to one.
+pub(super) fn normalise(kin: &mut Kin) {
+    let total: f64 = kin.iter().map(|pair| pair.1).sum();
+    kin.iter_mut().for_each(|pair| pair.1 /= total);
+}
+
 /// The weighted sum of some of `rows`.
 pub(super) fn blend(rows: &[Vec<f64>], kin: &Kin) -> Vec<f64> {
     let mut sum = vec![0.0; rows.first().map_or(0, Vec::len)];
@@ -163,8 +169,7 @@ fn weigh(shapes: &[Vec<f64>], times: &[f64]) -> Vec<Kin> {
         let mut kin = Kin::from_iter((0..count).filter(|m| *m != k).map(weight));
         let heaviest = kin.iter().map(|pair| pair.1).fold(0.0, f64::max);
         kin.retain(|pair| pair.1 > LEAST_WEIGHT * heaviest);
-        let total: f64 = kin.iter().map(|pair| pair.1).sum();
-        kin.iter_mut().for_each(|pair| pair.1 /= total);
+        normalise(&mut kin);
         kin
     };
     distances.iter().enumerate().map(kin).collect()

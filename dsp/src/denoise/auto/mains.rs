@@ -5,8 +5,8 @@
 
 use super::fourier::{Complex, Frame, Slice};
 use super::series::{TINY, add_scaled, mean, ramp, smooth, smooth_weighted, zip_with};
-use crate::beats::robust::median;
 use crate::filter::alias;
+use crate::robust::median;
 use std::f64::consts::TAU;
 
 /// A harmonic is seen through a band this wide to either side, so that a QRS complex stays short.

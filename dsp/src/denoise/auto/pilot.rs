@@ -7,7 +7,7 @@ use super::fourier::Frame;
 use super::kin::Beat;
 use super::series::{TINY, mean, ramp, resample, smooth, zip_with};
 use super::split::Split;
-use crate::beats::robust::median;
+use crate::robust::median;
 
 /// Slower parts of the first residue are baseline, and stay out of the second pilot.
 const BASELINE_HZ: f64 = 0.4;

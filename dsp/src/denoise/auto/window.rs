@@ -8,7 +8,8 @@ use super::noise::Noise;
 use super::series::zip_with;
 use super::split::Split;
 use super::{kin, pilot, trend, variation, wiener};
-use crate::beats::{self, robust::median};
+use crate::beats;
+use crate::robust::median;
 
 /// A cleaned window, in the unit of the input.
 pub(super) struct Cleaned {
